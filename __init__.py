@@ -1,0 +1,8 @@
+"""Sirba: design rainfall in QGIS."""
+
+
+def classFactory(iface: object) -> object:
+    """Give QGIS the plugin. ``iface`` is None under qgis_process."""
+    from .sirba_plugin.plugin import SirbaPlugin
+
+    return SirbaPlugin(iface)

@@ -1,0 +1,1 @@
+"""All the hydrology. Nothing here imports QGIS or Qt."""

@@ -1,0 +1,12 @@
+"""Default options, shared by every front end. Imports nothing, so that QGIS starts quickly."""
+
+DURATIONS_H = tuple(24.0 * days for days in range(1, 11))
+RETURN_PERIODS = (5.0, 10.0, 20.0, 50.0, 100.0)
+MAX_MISSING_DAYS = 36
+MIN_YEARS = 10
+DISTRIBUTION = "gev"
+PLOTTING_POSITION = "gringorten"
+DESIGN_LIFE_YEARS = 50
+BUFFER_KM = 30.0
+VARIOGRAM = "stable"
+SEED = 1997

@@ -1,0 +1,1 @@
+"""How depth grows with duration."""

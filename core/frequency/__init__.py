@@ -1,0 +1,1 @@
+"""Sample statistics, distributions and their fits."""

@@ -1,0 +1,1 @@
+"""Gauge records, their completeness and their annual maxima."""

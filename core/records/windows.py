@@ -1,0 +1,53 @@
+"""The largest totals over moving windows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..messages import InputError, tr
+from .durations import duration_label
+
+
+def window_maxima(values: Array, windows: Sequence[int]) -> Array:
+    """The largest sum of each number of consecutive steps along the first axis.
+
+    ``values`` is one year of depths, NaN where missing, for one place or many. A window holds
+    no gap; where none fits, the maximum is NaN. The result has one row per window.
+    """
+    missing = np.isnan(values)
+    totals = _running_total(np.where(missing, 0.0, np.maximum(values, 0.0)))
+    gaps = _running_total(missing) if missing.any() else None
+    maxima = np.full((len(windows), *values.shape[1:]), -np.inf)
+    for row, window in enumerate(windows):
+        sums = totals[window:] - totals[:-window]
+        if gaps is not None:
+            sums[gaps[window:] > gaps[:-window]] = -np.inf
+        maxima[row] = sums.max(axis=0, initial=-np.inf)
+    return np.where(np.isinf(maxima), np.nan, maxima.round(6))
+
+
+def steps_per_window(durations_h: Sequence[float], step_minutes: int, source: str) -> list[int]:
+    """Durations as counts of time steps; one that is not a whole count is refused."""
+    counts = [duration_h * 60 / step_minutes for duration_h in durations_h]
+    for duration_h, count in zip(durations_h, counts):
+        if round(count) < 1 or abs(count - round(count)) > 1e-3:
+            raise InputError(
+                tr(
+                    "{source} has a time step of {step}, which cannot give maxima over "
+                    "{duration}. Ask for a whole number of time steps.",
+                    source=source,
+                    step=duration_label(step_minutes / 60),
+                    duration=duration_label(duration_h),
+                )
+            )
+    return [round(count) for count in counts]
+
+
+def _running_total(values: Array) -> Array:
+    """Never decreasing, so a dry spell differences to exactly zero."""
+    totals = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, dtype=float, out=totals[1:])
+    return totals

@@ -1,0 +1,1 @@
+"""The front ends: the QGIS plugin, its Processing provider and the command."""
