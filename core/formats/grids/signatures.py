@@ -1,0 +1,50 @@
+"""Telling a grid's format from its first bytes, since downloads are often misnamed."""
+
+from __future__ import annotations
+
+import zipfile
+import zlib
+from pathlib import Path
+
+_FORMATS = {
+    (b"CDF\x01", b"CDF\x02", b"CDF\x05"): "NetCDF-3",
+    (b"\x89HDF",): "NetCDF-4",
+    (b"GRIB",): "GRIB",
+    (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+"): "GeoTIFF",
+}
+
+
+def is_grid(path: Path) -> bool:
+    """Whether a file is NetCDF, HDF5, GRIB or TIFF, or a zip of such files."""
+    try:
+        return grid_format(path) is not None
+    except OSError:
+        return False
+
+
+def grid_format(path: Path) -> str | None:
+    """The name of a file's format (HDF5 counts as NetCDF-4), or None if it is no grid."""
+    with path.open("rb") as file:
+        head = file.read(4)
+    if head == b"PK\x03\x04":
+        return "ZIP" if _holds_grid(path) else None
+    return _format_of(head)
+
+
+def _format_of(head: bytes) -> str | None:
+    return next((name for heads, name in _FORMATS.items() if head in heads), None)
+
+
+def _holds_grid(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            # A workbook is a zip too, and may embed a TIFF picture.
+            if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+                return False
+            for name in archive.namelist():
+                with archive.open(name) as member:
+                    if _format_of(member.read(4)):
+                        return True
+    except (zipfile.BadZipFile, zlib.error, RuntimeError):
+        return False
+    return False
