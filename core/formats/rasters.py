@@ -1,0 +1,99 @@
+"""Maps as GeoTIFF files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import Array
+from ..messages import InputError, tr
+from ..progress import SILENT, Progress
+from ..spatial.area import Area
+from ..spatial.pixels import TILE_SIDE, PixelGrid, Tile, tiles
+from .gdal_errors import gdal_errors
+
+NODATA = -9999.0
+OPTIONS = (
+    "TILED=YES",
+    f"BLOCKXSIZE={TILE_SIDE}",
+    f"BLOCKYSIZE={TILE_SIDE}",
+    "COMPRESS=DEFLATE",
+    "PREDICTOR=3",
+    "INTERLEAVE=BAND",
+    "BIGTIFF=IF_SAFER",
+)
+
+
+def write_rasters(
+    paths: Sequence[Path],
+    grid: PixelGrid,
+    area: Area,
+    predict: Callable[[Array], Array],
+    band_names: Sequence[str],
+    metadata: Sequence[Mapping[str, str]],
+    unit: str = "mm",
+    progress: Progress = SILENT,
+) -> list[tuple[float, float]]:
+    """Write Float32 rasters tile by tile; return each one's minimum and maximum of band 1.
+
+    ``predict`` maps n pixel centres to values of shape (files, bands, n). NaN becomes nodata, as
+    do pixels outside the area. The caller stages the files.
+    """
+    failure = tr("Cannot write the rasters. Check the folder and its free space.")
+    rasters: list[gdal.Dataset] = []
+    filled = np.zeros((len(paths), len(band_names)), dtype=bool)
+    try:
+        with gdal_errors(failure):
+            for path, items in zip(paths, metadata):
+                rasters.append(_create(path, grid, band_names, items, unit))
+        for tile in progress.over(tiles(grid, area)):
+            if len(tile.xy):
+                values = np.reshape(predict(tile.xy), (*filled.shape, len(tile.xy)))
+                filled |= np.isfinite(values).any(axis=2)
+                with gdal_errors(failure):
+                    _write_tile(rasters, tile, values)
+        if not filled[:, 0].all():
+            raise InputError(tr("No pixel of the map has a value. Check the values to be mapped."))
+        with gdal_errors(failure):
+            return [_finish(rasters[index], bands) for index, bands in enumerate(filled)]
+    finally:
+        # Dropping the last reference closes a file, which Windows needs before moving it.
+        rasters.clear()
+
+
+def _create(
+    path: Path, grid: PixelGrid, band_names: Sequence[str], items: Mapping[str, str], unit: str
+) -> gdal.Dataset:
+    raster = gdal.GetDriverByName("GTiff").Create(
+        str(path), grid.columns, grid.rows, len(band_names), gdal.GDT_Float32, list(OPTIONS)
+    )
+    raster.SetGeoTransform(grid.geotransform())
+    raster.SetProjection(grid.crs_wkt)
+    raster.SetMetadata(dict(items))
+    for number, name in enumerate(band_names, start=1):
+        band = raster.GetRasterBand(number)
+        band.SetDescription(name)
+        band.SetUnitType(unit)
+        band.SetNoDataValue(NODATA)
+    return raster
+
+
+def _write_tile(rasters: Sequence[gdal.Dataset], tile: Tile, values: Array) -> None:
+    for index, bands in enumerate(values):
+        block = np.full((len(bands), *tile.inside.shape), NODATA, dtype=np.float32)
+        block[:, tile.inside] = np.where(np.isfinite(bands), bands, NODATA)
+        rasters[index].WriteRaster(*tile.window, block.tobytes())
+        rasters[index].FlushCache()
+
+
+def _finish(raster: gdal.Dataset, filled: Array) -> tuple[float, float]:
+    """Store the exact statistics of the bands that have values."""
+    statistics = []
+    for index in np.flatnonzero(filled):
+        statistics.append(raster.GetRasterBand(int(index) + 1).ComputeStatistics(False))
+        raster.FlushCache()
+    return statistics[0][0], statistics[0][1]
