@@ -56,10 +56,10 @@ def records(names: Array, rain_mm: Array, random: np.random.Generator) -> pd.Dat
 
 
 def hourly_grid_mm(daily_mm: Array, random: np.random.Generator) -> Array:
-    """Each day's rain as a four-hour storm, too light as in a reanalysis; by hour and cell."""
+    """Each day's rain as an eight-hour storm, too light as in a reanalysis; by hour and cell."""
     hourly = np.zeros((len(daily_mm), 24, daily_mm.shape[1]), dtype=np.float32)
-    onset = random.integers(10, 21, len(daily_mm))
-    for hour, share in enumerate((0.2, 0.5, 0.2, 0.1)):
+    onset = random.integers(10, 17, len(daily_mm))
+    for hour, share in enumerate((0.15, 0.35, 0.18, 0.1, 0.07, 0.06, 0.05, 0.04)):
         hourly[np.arange(len(daily_mm)), onset + hour] = _GRID_SHARE * share * daily_mm
     return hourly.reshape(-1, daily_mm.shape[1])
 

@@ -118,7 +118,7 @@ def _years(blocks: Iterable[Block], rule: YearRule) -> Iterator[tuple[int, Block
 
 
 def _empty_year(rule: YearRule, year: int, like: Block) -> Block:
-    starts = np.arange(*rule.span(year), np.timedelta64(like.step_minutes, "m"))
+    starts: Array = np.arange(*rule.span(year), np.timedelta64(like.step_minutes, "m"))
     return Block(starts, like.step_minutes, np.full((len(starts), like.rain_mm.shape[1]), np.nan))
 
 

@@ -3,6 +3,7 @@ import zipfile
 
 import numpy as np
 import pytest
+import scipy.io
 from osgeo import gdal
 
 from sirba.core.formats.grids import is_grid, netcdf, read_cells, read_daily_totals
@@ -83,6 +84,22 @@ def test_running_totals_and_truncated_files_are_refused(tmp_path):
         read_cells([tmp_path / "cut.nc"], [24])
 
 
+def test_expver_is_merged(tmp_path):
+    path = tmp_path / "legacy.nc"
+    with scipy.io.netcdf_file(path, "w") as file:
+        axes = {"time": range(1, 49), "expver": [1, 5], "latitude": [13], "longitude": [0]}
+        for name, values in axes.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "i", [name])[:] = values
+        file.variables["time"].units = "hours since 2001-01-01"
+        rain = file.createVariable("tp", "h", list(axes))
+        rain.units, rain.missing_value = "mm", np.int16(999)
+        rain[:] = 999
+        rain[:30, 0], rain[28:, 1] = 1, 2
+    days = np.concatenate([block.rain_mm for block in read_daily_totals([path])[2]])
+    assert days.ravel().tolist() == [24, 6 + 18 * 2]
+
+
 def test_grids_are_told_by_content(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.nc", "w") as archive:
         archive.write(write(tmp_path / "grid.csv"), "data.nc")
@@ -98,7 +115,8 @@ def test_real_files_match_expected(data, name):
     folder = data / "grids" / f"era5-{name}"
     for file, expected in json.loads((folder / "expected.json").read_text()).items():
         at = expected["cell"]["lon"], expected["cell"]["lat"]
-        blocks = read_daily_totals([folder / file], at=at)[2]
+        paths = list(folder.glob("*.nc")) if file == "ALL FILES JOINED" else [folder / file]
+        blocks = read_daily_totals(paths, at=at)[2]
         days = np.concatenate([block.rain_mm[:, 0] for block in blocks])
         days = days[~np.isnan(days)]
         assert len(days) == expected["complete_days"]
@@ -107,5 +125,5 @@ def test_real_files_match_expected(data, name):
         years = expected.get("annual_max_1day", {})
         kept = {int(y): one["mm"] for y, one in years.items() if one["complete_days"] >= 329}
         if kept:
-            maxima = read_cells([folder / file], [24], at=at).maxima
+            maxima = read_cells(paths, [24], at=at).maxima
             assert dict(zip(maxima.year, maxima.rain_mm)) == pytest.approx(kept, abs=1e-3)
