@@ -1,5 +1,6 @@
 """Default options, shared by every front end. Imports nothing, so that QGIS starts quickly."""
 
+AUTO = "auto"
 DURATIONS_H = tuple(24.0 * days for days in range(1, 11))
 RETURN_PERIODS = (5.0, 10.0, 20.0, 50.0, 100.0)
 MAX_MISSING_DAYS = 36

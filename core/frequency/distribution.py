@@ -1,0 +1,199 @@
+"""What every family of distributions provides, and the forms that several share.
+
+Parameters travel as one array whose first axis follows ``Distribution.parameters``. The other
+axes are those of the input, so one call fits one gauge or a million pixels. Where a family has
+no fit, its parameters are NaN.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel
+
+from ..arrays import Array
+from ..messages import tr
+from .lmoments import LMoments, sample_lmoments
+from .probability import non_exceedance
+
+
+class Distribution(ABC):
+    """A family. Its name is that of its module in ``families``."""
+
+    parameters: tuple[str, ...]
+    logarithmic = False  # fitted to the logarithms of the values
+
+    @property
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """The name shown to users."""
+
+    def from_lmoments(self, lmoments: LMoments) -> Array:
+        """Parameters that give these L-moments: those of the logarithms, if ``logarithmic``."""
+        with np.errstate(all="ignore"):
+            parameters = np.stack(np.broadcast_arrays(*self._from_lmoments(lmoments)))
+        return np.where(np.isfinite(parameters).all(axis=0) & (lmoments.l2 > 0), parameters, np.nan)
+
+    def lmoments_of(self, samples: Array, *, ascending: bool = False) -> LMoments:
+        """The sample L-moments that ``from_lmoments`` expects."""
+        if self.logarithmic:
+            samples = np.log(np.where(samples > 0, samples, np.nan))
+        return sample_lmoments(samples, ascending=ascending)
+
+    def quantile(self, probability: ArrayLike, parameters: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self._quantile(np.asarray(probability, dtype=float), *parameters)
+
+    def cdf(self, values: ArrayLike, parameters: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self._cdf(np.asarray(values, dtype=float), *parameters)
+
+    def log_density(self, values: ArrayLike, parameters: Array) -> Array:
+        """Minus infinity outside the support, and where there is no fit."""
+        with np.errstate(all="ignore"):
+            density = self._log_density(np.asarray(values, dtype=float), *parameters)
+        return np.where(np.isnan(density), -np.inf, density)
+
+    def depths(self, return_periods: ArrayLike, parameters: Array) -> Array:
+        """T-year depths, never negative, with the return periods along a new last axis."""
+        return np.maximum(self.quantile(non_exceedance(return_periods), parameters[..., None]), 0)
+
+    def remark(self, lmoments: LMoments, parameters: Array) -> str:
+        """Why one fit failed, or what to know about it; usually nothing."""
+        if np.isfinite(parameters).all():
+            return ""
+        if self.logarithmic and np.isnan(lmoments.l1):
+            return tr("No fit: it needs the logarithm of every maximum.")
+        if np.isnan(lmoments[len(self.parameters) - 1]):
+            return tr("No fit: it needs {count} L-moments.", count=len(self.parameters))
+        return tr(
+            "No fit: this family cannot have the sample's L-moments (L-skewness {t3:.2f}).",
+            t3=float(lmoments.t3),
+        )
+
+    @abstractmethod
+    def _from_lmoments(self, lmoments: LMoments) -> Sequence[Array]: ...
+
+    @abstractmethod
+    def _quantile(self, *arguments: Array) -> Array: ...
+
+    @abstractmethod
+    def _cdf(self, *arguments: Array) -> Array: ...
+
+    @abstractmethod
+    def _log_density(self, *arguments: Array) -> Array: ...
+
+
+class LocationScale(Distribution):
+    """x = location + scale * y, where the reduced variate y follows a fixed law."""
+
+    parameters = ("location", "scale")
+    reduced_l1: float
+    reduced_l2: float
+
+    @abstractmethod
+    def reduced_quantile(self, probability: Array) -> Array: ...
+
+    @abstractmethod
+    def reduced_cdf(self, reduced: Array) -> Array: ...
+
+    @abstractmethod
+    def reduced_log_density(self, reduced: Array) -> Array: ...
+
+    def _from_lmoments(self, lmoments: LMoments) -> Sequence[Array]:
+        scale = lmoments.l2 / self.reduced_l2
+        return lmoments.l1 - scale * self.reduced_l1, scale
+
+    def _quantile(self, *arguments: Array) -> Array:
+        probability, location, scale = arguments
+        return location + scale * self.reduced_quantile(probability)
+
+    def _cdf(self, *arguments: Array) -> Array:
+        values, location, scale = arguments
+        return self.reduced_cdf((values - location) / scale)
+
+    def _log_density(self, *arguments: Array) -> Array:
+        values, location, scale = arguments
+        return self.reduced_log_density((values - location) / scale) - np.log(scale)
+
+
+class Generalised(Distribution):
+    """x = location + scale * (exp(xi * y) - 1) / xi, where y is the reduced variate of ``base``.
+
+    A positive ``xi`` is a heavy upper tail. Hosking's k, and scipy's c for the GEV, are -xi.
+    """
+
+    parameters = ("location", "scale", "xi")
+    base: LocationScale
+
+    @abstractmethod
+    def shape(self, t3: Array) -> Array:
+        """The shape that has this L-skewness."""
+
+    @abstractmethod
+    def standard_lmoments(self, xi: Array) -> tuple[Array, Array]:
+        """The mean and L-scale at location 0 and scale 1."""
+
+    def _from_lmoments(self, lmoments: LMoments) -> Sequence[Array]:
+        xi = np.where(np.abs(lmoments.t3) < 1 - 1e-9, self.shape(lmoments.t3), np.nan)
+        # The formulas are 0/0 at xi = 0, and have reached their limit at 1e-7.
+        l1, l2 = self.standard_lmoments(np.where(np.abs(xi) < 1e-7, 1e-7, xi))
+        scale = lmoments.l2 / l2
+        return lmoments.l1 - scale * l1, scale, xi
+
+    def _quantile(self, *arguments: Array) -> Array:
+        probability, location, scale, xi = arguments
+        xi = _away_from_zero(xi)
+        return location + scale / xi * np.expm1(xi * self.base.reduced_quantile(probability))
+
+    def _cdf(self, *arguments: Array) -> Array:
+        return self.base.reduced_cdf(self._reduced(*arguments))
+
+    def _log_density(self, *arguments: Array) -> Array:
+        _, _, scale, xi = arguments
+        reduced = self._reduced(*arguments)
+        density = self.base.reduced_log_density(reduced) - xi * reduced - np.log(scale)
+        return np.where(np.isfinite(reduced), density, -np.inf)
+
+    @staticmethod
+    def _reduced(values: Array, location: Array, scale: Array, xi: Array) -> Array:
+        """Infinite beyond the end of the support."""
+        xi = _away_from_zero(xi)
+        return np.log1p(np.maximum(xi / scale * (values - location), -1)) / xi
+
+
+class Logarithmic(Distribution):
+    """The natural logarithm of x follows ``base``, whose parameters these are."""
+
+    logarithmic = True
+    base: Distribution
+
+    def _from_lmoments(self, lmoments: LMoments) -> Sequence[Array]:
+        return list(self.base.from_lmoments(lmoments))
+
+    def _quantile(self, *arguments: Array) -> Array:
+        return np.exp(self.base._quantile(*arguments))
+
+    def _cdf(self, *arguments: Array) -> Array:
+        values, *parameters = arguments
+        return self.base._cdf(np.log(np.maximum(values, 0)), *parameters)
+
+    def _log_density(self, *arguments: Array) -> Array:
+        values, *parameters = arguments
+        return self.base._log_density(np.log(values), *parameters) - np.log(values)
+
+
+def box_cox(base: float, exponent: Array) -> Array:
+    """(base ** exponent - 1) / exponent, and its limit where the exponent is zero."""
+    return np.log(base) * exprel(exponent * np.log(base))
+
+
+def _away_from_zero(xi: Array) -> Array:
+    return np.where(xi == 0, 1e-30, xi)

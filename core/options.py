@@ -1,0 +1,54 @@
+"""The choices that shape a study. Each step reads those that concern it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from . import defaults
+from .frequency.families import family
+from .frequency.probability import checked_return_periods, plotting_positions
+from .messages import InputError, tr
+from .records.years import YearRule
+from .spatial.methods import check_method
+from .spatial.variogram import check_model
+
+
+@dataclass(frozen=True)
+class Options:
+    """Give options by keyword. They are checked at once, before any file is read.
+
+    ``durations_h`` are those of the annual maxima and DDF curves; ``duration_h`` is the one that
+    is fitted and mapped.
+    """
+
+    durations_h: tuple[float, ...] = defaults.DURATIONS_H
+    duration_h: float = 24.0
+    first_month: int = 1
+    last_month: int = 12
+    max_missing_days: int = defaults.MAX_MISSING_DAYS
+    min_years: int = defaults.MIN_YEARS
+    return_periods: tuple[float, ...] = defaults.RETURN_PERIODS
+    distribution: str = defaults.AUTO
+    plotting_position: str = defaults.PLOTTING_POSITION
+    design_life_years: int = defaults.DESIGN_LIFE_YEARS
+    method: str = defaults.AUTO
+    variogram: str = defaults.VARIOGRAM
+    buffer_km: float = defaults.BUFFER_KM
+    resolution_m: float | None = None
+    seed: int = defaults.SEED
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "return_periods", checked_return_periods(self.return_periods))
+        object.__setattr__(self, "durations_h", tuple(sorted({*self.durations_h, self.duration_h})))
+        YearRule(self.first_month, self.last_month, self.max_missing_days)
+        if self.distribution != defaults.AUTO:
+            family(self.distribution)
+        plotting_positions(1, self.plotting_position)
+        check_method(self.method)
+        check_model(self.variogram)
+        if self.design_life_years < 1:
+            raise InputError(tr("The design life must be 1 year or more."))
+
+    @property
+    def rule(self) -> YearRule:
+        return YearRule(self.first_month, self.last_month, self.max_missing_days)

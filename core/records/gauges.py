@@ -1,0 +1,59 @@
+"""A network of gauges, in whichever form the user has it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from ..messages import Notes
+from .record import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Gauges:
+    """Gauges with their records, their annual maxima or only their statistics.
+
+    Every table starts with ``station``, the gauge's name:
+
+    - ``stations``: one row per gauge, with ``lon`` and ``lat`` (NaN if unknown) and the
+      user's other columns;
+    - ``maxima``: ``year, duration_h, rain_mm``, for kept years;
+    - ``years``: ``year, missing_days, kept, reason``, for every year of the records;
+    - ``statistics``: ``duration_h, n_years, l1, l2, l3, l4`` and any other moments.
+    """
+
+    stations: pd.DataFrame
+    records: Mapping[str, Record] = field(default_factory=dict)
+    maxima: pd.DataFrame | None = None
+    years: pd.DataFrame | None = None
+    statistics: pd.DataFrame | None = None
+    notes: Notes = ()
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.stations["station"])
+
+    def only(self, names: Collection[str]) -> Gauges:
+        """The same network, cut down to these gauges."""
+        wanted = set(names)
+
+        def cut(table: pd.DataFrame | None) -> pd.DataFrame | None:
+            if table is None:
+                return None
+            return table[table["station"].isin(wanted)].reset_index(drop=True)
+
+        return replace(
+            self,
+            stations=cut(self.stations),
+            records={name: record for name, record in self.records.items() if name in wanted},
+            maxima=cut(self.maxima),
+            years=cut(self.years),
+            statistics=cut(self.statistics),
+        )
+
+    def located(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of results by station, with ``lon`` and ``lat`` after the name."""
+        places = self.stations[["station", "lon", "lat"]]
+        return places.merge(table.drop(columns=["lon", "lat"], errors="ignore"), on="station")

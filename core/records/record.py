@@ -1,0 +1,45 @@
+"""One gauge's readings on a regular time axis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .years import YearRule
+
+MINUTES_PER_DAY = 1440
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Depths in mm per time step, NaN where missing. ``start`` is the first step's stamp."""
+
+    start: np.datetime64
+    step_minutes: int
+    values: Array
+
+    @property
+    def step(self) -> np.timedelta64:
+        return np.timedelta64(self.step_minutes, "m")
+
+    @property
+    def times(self) -> Array:
+        return self.start.astype("M8[m]") + np.arange(len(self.values)) * self.step
+
+    def years(self, rule: YearRule) -> list[int]:
+        """The years of record that overlap the time axis."""
+        end = self.start + (len(self.values) - 1) * self.step
+        first, last = (int(time.astype("M8[Y]").astype(int)) + 1970 for time in (self.start, end))
+        spans = {year: rule.span(year) for year in range(first - 1, last + 1)}
+        return [year for year, span in spans.items() if span[0] <= end and span[1] > self.start]
+
+    def between(self, start: np.datetime64, end: np.datetime64) -> Array:
+        """The steps stamped from ``start`` up to ``end``, with NaN outside the record."""
+        first, stop = (int(-((self.start - time) // self.step)) for time in (start, end))
+        values = np.full(stop - first, np.nan)
+        low, high = max(first, 0), min(stop, len(self.values))
+        if low < high:
+            values[low - first : high - first] = self.values[low:high]
+        return values
