@@ -71,6 +71,8 @@ class Distribution(ABC):
             return ""
         if self.logarithmic and np.isnan(lmoments.l1):
             return tr("No fit: it needs the logarithm of every maximum.")
+        if lmoments.l2 == 0:
+            return tr("No fit: the maxima are all equal.")
         if np.isnan(lmoments[len(self.parameters) - 1]):
             return tr("No fit: it needs {count} L-moments.", count=len(self.parameters))
         return tr(

@@ -38,7 +38,9 @@ class Burr12(Distribution):
     def _from_lmoments(self, lmoments: LMoments) -> Sequence[Array]:
         lcv = (lmoments.l2 / lmoments.l1).ravel()
         lcv = np.where((lcv > 0) & (lcv < 1), lcv, np.nan)
-        shape, xi = (values.reshape(lmoments.l1.shape) for values in _solve(lcv, lmoments.t3.ravel()))
+        shape, xi = (
+            values.reshape(lmoments.l1.shape) for values in _solve(lcv, lmoments.t3.ravel())
+        )
         return lmoments.l1 / _standard_mean(shape, xi), shape, xi
 
     def _quantile(self, *arguments: Array) -> Array:
