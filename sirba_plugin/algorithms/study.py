@@ -1,0 +1,86 @@
+"""The whole chain, from gauge files to maps."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...core.messages import tr
+from .. import parameters, styles
+from ..base import SirbaAlgorithm
+from ..choices import QUANTILES, RASTERS, SAMPLES
+from ..loading import Result
+
+if TYPE_CHECKING:
+    from ..job import Job
+
+
+class Study(SirbaAlgorithm):
+    group_id = "study"
+    choices = (
+        *SAMPLES,
+        *QUANTILES,
+        *RASTERS,
+        "DURATIONS",
+        "PLOTTING_POSITION",
+        "DESIGN_LIFE",
+        "METHOD",
+        "SEED",
+    )
+
+    def displayName(self) -> str:
+        return tr("Rainfall study")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Runs the whole chain: annual maxima, statistics, distributions, "
+            "depth-duration-frequency curves, and one rainfall map in mm for each return "
+            "period. The maps, the tables and study.gpkg go in the output folder.\n"
+            "Gauge files hold records (station, date, rain_mm), annual maxima (station, year, "
+            "rain_mm) or statistics (station, lon, lat, n_years, l1, l2, l3, l4). Give the "
+            "stations if the files have no coordinates; only the gauges listed or selected "
+            "there are used. A grid such as ERA5 is corrected to the gauges. Without a basin, "
+            "the maps cover the gauges and the buffer.\n"
+            "Example: choose Plugins, Sirba, Load the Sirba example, then Run. The 100-year map "
+            "of 1-day rainfall loads above the others."
+        )
+
+    def inputs(self) -> list[Any]:
+        return [
+            parameters.files("INPUT", tr("Gauge files (records, annual maxima or statistics)")),
+            parameters.stations(),
+            parameters.grid(optional=True),
+            parameters.basin(),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return parameters.map_outputs()
+
+    def compute(self, job: Job) -> None:
+        from ...core.study import Inputs, run_study
+
+        options = job.options
+        inputs = Inputs(
+            gauges=job.sources("INPUT"),
+            stations=job.stations(),
+            grid=job.sources("GRID"),
+            basin=job.basin(),
+        )
+        study = run_study(inputs, job.folder(), options, job.progress)
+        job.show(study.notes)
+        job.load_maps(study.maps, above=_vector_results(study.folder / "study.gpkg"))
+
+
+def _vector_results(path: Path) -> list[Result]:
+    from ...core.formats.vectors import layer_names
+
+    looks: dict[str, tuple[str, styles.Style]] = {
+        "cells": (tr("Grid cells"), styles.small_points),
+        "thiessen": (tr("Thiessen polygons"), styles.thin_outline),
+        "basin": (tr("Basin"), styles.outline),
+        "gauges": (tr("Gauges"), styles.depths),
+    }
+    present = layer_names(path) if path.is_file() else []
+    return [
+        Result(f"{path}|layername={name}", *look) for name, look in looks.items() if name in present
+    ]

@@ -1,0 +1,106 @@
+"""What every algorithm shares."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.messages import InputError, tr
+from ..core.progress import Cancelled
+from . import icons
+from .choices import choice_parameters
+from .requirements import missing_packages_message
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+def group_names() -> dict[str, str]:
+    return {
+        "study": tr("Study"),
+        "records": tr("Records"),
+        "frequency": tr("Frequency"),
+        "duration": tr("Duration and design"),
+        "maps": tr("Maps"),
+        "terrain": tr("Terrain"),
+        "scenarios": tr("Scenarios"),
+    }
+
+
+class SirbaAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm, whose id is the name of its module in ``algorithms``.
+
+    A subclass sets ``group_id`` and ``choices`` (names from ``choices.py``), and writes
+    ``displayName``, ``shortHelpString``, ``inputs``, ``outputs`` and ``compute``.
+    """
+
+    group_id: str
+    choices: tuple[str, ...] = ()
+
+    def inputs(self) -> list[Any]:
+        """The parameters that come before the shared choices."""
+        raise NotImplementedError
+
+    def outputs(self) -> list[Any]:
+        """The destination parameters, and any other output definitions."""
+        raise NotImplementedError
+
+    def compute(self, job: Job) -> None:
+        """Read from the job, call the core (imported here, not at start-up), then write."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def groupId(self) -> str:
+        return self.group_id
+
+    def group(self) -> str:
+        return group_names()[self.group_id]
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icons.icon_path(self.name(), self.group_id)
+
+    def createInstance(self) -> SirbaAlgorithm:
+        return type(self)()
+
+    def canExecute(self) -> tuple[bool, str]:
+        problem = missing_packages_message()
+        return not problem, problem
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for item in (*self.inputs(), *choice_parameters(self.choices), *self.outputs()):
+            if hasattr(item, "isDestination"):
+                self.addParameter(item)
+            else:
+                self.addOutput(item)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        if problem := missing_packages_message():
+            raise QgsProcessingException(problem)
+        from .job import Job
+
+        job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            job.progress(0.0)
+            self.compute(job)
+        except Cancelled:
+            return {}
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        return job.results

@@ -1,0 +1,32 @@
+"""What differs between the versions of QGIS, from 3.22 to 4."""
+
+from __future__ import annotations
+
+from qgis.core import Qgis, QgsField, QgsProcessingContext
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+
+# From 3.32, Processing itself groups and sorts the layers that it loads.
+GROUPS_RESULTS = Qgis.QGIS_VERSION_INT >= 33200
+
+
+def field(name: str, kind: type) -> QgsField:
+    """A field that holds ``int``, ``float`` or ``str`` values."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types, text = QtCore.QMetaType.Type, QtCore.QMetaType.Type.QString
+    else:
+        types, text = QtCore.QVariant, QtCore.QVariant.String
+    return QgsField(name, {int: types.LongLong, float: types.Double, str: text}[kind])
+
+
+def is_null(value: object) -> bool:
+    """Qt5 gives a null QVariant for an empty attribute, and Qt6 gives None."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def ask_for_group(details: QgsProcessingContext.LayerDetails, group: str, rank: int) -> None:
+    """Have Processing load a layer in a group, higher ranks on top, if it can."""
+    if GROUPS_RESULTS:
+        details.groupName = group
+        details.layerSortKey = rank

@@ -1,0 +1,107 @@
+"""One run of an algorithm: what it reads, and the results that it writes and loads."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureSink, QgsProcessingParameters
+
+from ..core.formats.geopackage import Layer, point_layer
+from ..core.frequency.probability import period_label
+from ..core.mapping import Maps
+from ..core.messages import InputError, tr
+from . import layers, loading, styles
+from .loading import Result
+from .reading import Reading
+
+
+class Job(Reading):
+    """Write only once all is computed, so that a failed or cancelled run leaves nothing."""
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """The algorithm's outputs by name. The ``write`` and ``load`` methods add to them."""
+        return {}
+
+    def write_table(self, name: str, table: pd.DataFrame) -> None:
+        self.write_layer(name, Layer(name, table))
+
+    def write_points(self, name: str, table: pd.DataFrame) -> None:
+        """Points in WGS 84; a row without ``lon`` and ``lat`` has no geometry."""
+        self.write_layer(name, point_layer(name, table))
+
+    def write_layer(self, name: str, layer: Layer, style: styles.Style = styles.depths) -> None:
+        """Fill a sink, unless the user skips it. Once one is written, the run cannot be stopped."""
+        if name != "OUTPUT" and not self.has(name):
+            return
+        fields, kind, features = layers.to_features(layer)
+        if not self.results:
+            self.progress(1.0)
+        crs = _crs(layer.crs_wkt)
+        sink, destination = self.algorithm.parameterAsSink(
+            self.parameters, name, self.context, fields, kind, crs
+        )
+        if sink is None:
+            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
+        if not (sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert) and sink.flushBuffer()):
+            raise InputError(
+                tr("Cannot write {path}: {reason}", path=destination, reason=sink.lastError())
+            )
+        self.results[name] = destination
+        if layer.geometries_wkb is not None:
+            loading.style_on_load(self.context, destination, style)
+
+    def folder(self, name: str = "OUTPUT") -> Path:
+        folder = self.algorithm.parameterAsString(self.parameters, name, self.context)
+        if not folder:
+            raise InputError(tr("Choose an output folder."))
+        self.results[name] = folder
+        return Path(folder)
+
+    def raster_path(self, name: str = "OUTPUT") -> Path:
+        """Where to write a GeoTIFF. Call ``load_raster`` once it is written."""
+        definition = self.algorithm.parameterDefinition(name)
+        queued = self.context.layersToLoadOnCompletion()
+        path = QgsProcessingParameters.parameterAsOutputLayer(
+            definition, self.parameters, self.context
+        )
+        # QGIS queues the raster at once, and would look for it after a cancelled run.
+        self._queued_with_raster = self.context.layersToLoadOnCompletion()
+        self.context.setLayersToLoadOnCompletion(queued)
+        if Path(path).suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(tr("{path} must be a GeoTIFF. End its name with .tif.", path=path))
+        self.results[name] = path
+        return Path(path)
+
+    def load_raster(self, style: styles.Style, name: str = "OUTPUT") -> None:
+        path = self.results[name]
+        if path in self._queued_with_raster:
+            self.context.addLayerToLoadOnCompletion(path, self._queued_with_raster[path])
+            loading.style_on_load(self.context, path, style)
+
+    def load_maps(
+        self, maps: Maps | None, below: Sequence[Result] = (), above: Sequence[Result] = ()
+    ) -> None:
+        """Load a group in which the maps share a colour scale, with the longest period on top."""
+        files = sorted(maps.files if maps else (), key=lambda file: file.return_period or 0)
+        rasters = []
+        if files:
+            low, high = min(file.minimum for file in files), max(file.maximum for file in files)
+            style = partial(styles.rainfall, minimum=low, maximum=high)
+            rasters = [Result(str(file.path), _title(file.return_period), style) for file in files]
+            self.results.update(MAP=rasters[-1].source, MAPS=[item.source for item in rasters])
+        group = f"{self.algorithm.displayName()} {time.strftime('%H:%M:%S')}"
+        loading.load_group(self.context, group, [*below, *rasters, *above])
+
+
+def _title(return_period: Any) -> str:
+    return tr("{period}-year rainfall (mm)", period=period_label(return_period).lstrip("T"))
+
+
+def _crs(wkt: str | None) -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem.fromWkt(wkt) if wkt else QgsCoordinateReferenceSystem()

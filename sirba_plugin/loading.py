@@ -1,0 +1,72 @@
+"""Results that join the project, styled, when an algorithm ends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+)
+
+from . import compat, styles
+
+RANK = "sirba/rank"
+
+# QGIS does not keep the Python half of a post-processor alive.
+_waiting: list[Finish] = []
+
+
+class Result(NamedTuple):
+    source: str
+    name: str
+    style: styles.Style
+
+
+class Finish(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer, on the main thread, once it is in the project."""
+
+    def __init__(self, style: styles.Style, group: str = "", rank: int = 0) -> None:
+        super().__init__()
+        self.style, self.group, self.rank = style, group, rank
+        _waiting.append(self)
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        if problem := styles.apply(self.style, layer):
+            feedback.pushWarning(problem)
+        if self.group and not compat.GROUPS_RESULTS:
+            self._move(layer, context.project().layerTreeRoot())
+
+    def _move(self, layer: QgsMapLayer, root: QgsLayerTreeGroup) -> None:
+        node = root.findLayer(layer.id())
+        if node is None:
+            return
+        group = root.findGroup(self.group) or root.insertGroup(0, self.group)
+        higher = sum(int(child.customProperty(RANK, 0)) > self.rank for child in group.children())
+        group.insertLayer(higher, layer).setCustomProperty(RANK, self.rank)
+        node.parent().removeChildNode(node)
+
+
+def style_on_load(context: QgsProcessingContext, source: str, style: styles.Style) -> None:
+    """Style an output, if the user asked for it to be loaded."""
+    if context.willLoadLayerOnCompletion(source):
+        context.layerToLoadOnCompletionDetails(source).setPostProcessor(Finish(style))
+
+
+def load_group(context: QgsProcessingContext, group: str, results: Sequence[Result]) -> None:
+    """Load results, given from the bottom up, in a group of the layer tree."""
+    if context.project() is None:
+        return
+    for rank, result in enumerate(results):
+        details = QgsProcessingContext.LayerDetails(result.name, context.project())
+        details.forceName = True
+        compat.ask_for_group(details, group, rank)
+        context.addLayerToLoadOnCompletion(result.source, details)
+        finish = Finish(result.style, group, rank)
+        context.layerToLoadOnCompletionDetails(result.source).setPostProcessor(finish)

@@ -1,0 +1,130 @@
+"""Definitions of the inputs and outputs that algorithms share, and short ways to make others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingOutputMultipleLayers,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ..core.messages import tr
+from .compat import is_null
+
+Parameter = QgsProcessingParameterDefinition
+TABLE = QgsProcessing.SourceType.TypeVector
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+
+
+def gauges() -> list[Parameter]:
+    """INPUT and STATIONS, as ``Job.gauges`` reads them."""
+    return [source("INPUT", tr("Gauges (records, annual maxima or statistics)")), stations()]
+
+
+def stations() -> Parameter:
+    return source("STATIONS", tr("Stations (points, or a table with lon and lat)"), optional=True)
+
+
+def basin() -> Parameter:
+    return source("BASIN", tr("Basin"), POLYGONS, optional=True)
+
+
+def grid(name: str = "GRID", optional: bool = False) -> Parameter:
+    return files(name, tr("Rainfall grid (files such as ERA5, or tables of cells)"), optional)
+
+
+def map_outputs() -> list[Any]:
+    """OUTPUT, MAP and MAPS, as ``Job.folder`` and ``Job.load_maps`` fill them."""
+    return [
+        QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")),
+        QgsProcessingOutputRasterLayer("MAP", tr("Map of the longest return period")),
+        QgsProcessingOutputMultipleLayers("MAPS", tr("Maps")),
+    ]
+
+
+def source(name: str, label: str, kind: Any = TABLE, optional: bool = False) -> Parameter:
+    return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+
+
+def files(name: str, label: str, optional: bool = False) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeFile
+    return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+
+
+def sink(name: str, label: str, kind: Any = TABLE) -> Parameter:
+    """A vector output. Any but OUTPUT can be skipped."""
+    return QgsProcessingParameterFeatureSink(name, label, kind, optional=name != "OUTPUT")
+
+
+def text(name: str, label: str, default: str) -> Parameter:
+    return QgsProcessingParameterString(name, label, default)
+
+
+def integer(
+    name: str, label: str, default: int, lowest: int, highest: int = 2**31 - 1
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return QgsProcessingParameterNumber(name, label, kind, default, False, lowest, highest)
+
+
+def number(name: str, label: str, default: float | None, lowest: float = 0.0) -> Parameter:
+    """A real number, which is optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    return QgsProcessingParameterNumber(name, label, kind, default, default is None, lowest)
+
+
+def numeric_field(name: str, label: str, parent: str = "INPUT") -> Parameter:
+    kind = QgsProcessingParameterField.DataType.Numeric
+    return QgsProcessingParameterField(name, label, None, parent, kind)
+
+
+def one_of(name: str, label: str, values: Iterable[str]) -> Parameter:
+    """A choice that scripts give by name. The first value is the default."""
+    names = list(dict.fromkeys(values))
+    return QgsProcessingParameterEnum(name, label, names, False, names[0], usesStaticStrings=True)
+
+
+def advanced(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def value_of(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> Any:
+    """A number, a boolean or a text; None for an optional number that is not set."""
+    definition = algorithm.parameterDefinition(name)
+    if isinstance(definition, QgsProcessingParameterNumber):
+        if not is_set(parameters.get(name)) and is_null(definition.defaultValue()):
+            return None
+        whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
+        read = algorithm.parameterAsInt if whole else algorithm.parameterAsDouble
+    elif definition.type() == "boolean":
+        read = algorithm.parameterAsBoolean
+    elif definition.type() == "enum":
+        read = algorithm.parameterAsEnumString
+    else:
+        read = algorithm.parameterAsString
+    return read(parameters, name, context)
+
+
+def is_set(value: object) -> bool:
+    return not is_null(value) and not (isinstance(value, (str, list)) and not value)

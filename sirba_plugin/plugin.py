@@ -1,0 +1,82 @@
+"""The plugin: its Processing provider, its menu and its toolbar."""
+
+from __future__ import annotations
+
+from functools import partial
+from html import escape
+from typing import Any, Callable, NamedTuple
+
+from qgis.core import QgsApplication
+
+from ..core.messages import InputError, tr
+from . import examples, icons
+from .bundled import use_bundled_libraries
+from .compat import QAction
+from .provider import SirbaProvider
+from .requirements import missing_packages_message
+
+MENU = "&Sirba"
+
+
+class Action(NamedTuple):
+    """A menu entry. ``start`` takes the QGIS interface and may raise ``InputError``."""
+
+    icon: str
+    text: str
+    start: Callable[[Any], object]
+    on_toolbar: bool = False
+
+
+def actions() -> list[Action]:
+    return [
+        Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
+        Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),
+        Action("sample", tr("Make a synthetic sample…"), examples.open_sample),
+    ]
+
+
+class SirbaPlugin:
+    """``iface`` is None under qgis_process, which calls only ``initProcessing``."""
+
+    def __init__(self, iface: Any) -> None:
+        use_bundled_libraries()
+        self.iface = iface
+        self.provider: SirbaProvider | None = None
+        self.toolbar: Any = None
+        self.entries: list[Any] = []
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = SirbaProvider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self.toolbar = self.iface.addToolBar("Sirba")
+        self.toolbar.setObjectName("SirbaToolbar")
+        for action in actions():
+            entry = QAction(icons.icon(action.icon), action.text, self.iface.mainWindow())
+            entry.triggered.connect(partial(self._start, action))
+            self.iface.addPluginToMenu(MENU, entry)
+            if action.on_toolbar:
+                self.toolbar.addAction(entry)
+            self.entries.append(entry)
+
+    def unload(self) -> None:
+        for entry in self.entries:
+            self.iface.removePluginMenu(MENU, entry)
+            entry.deleteLater()
+        if self.toolbar is not None:
+            self.iface.mainWindow().removeToolBar(self.toolbar)
+            self.toolbar.deleteLater()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.provider, self.toolbar, self.entries = None, None, []
+
+    def _start(self, action: Action, checked: bool = False) -> None:
+        try:
+            if problem := missing_packages_message():
+                raise InputError(problem)
+            action.start(self.iface)
+        except InputError as error:
+            self.iface.messageBar().pushCritical("Sirba", escape(str(error)))

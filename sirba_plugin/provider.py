@@ -1,0 +1,44 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import algorithms, icons
+from .base import SirbaAlgorithm
+
+
+def algorithm_classes() -> list[type[SirbaAlgorithm]]:
+    """The algorithm that each module of ``algorithms`` defines."""
+    names = [f"{algorithms.__name__}.{m.name}" for m in pkgutil.iter_modules(algorithms.__path__)]
+    return [
+        item
+        for name in names
+        for item in vars(importlib.import_module(name)).values()
+        if isinstance(item, type) and issubclass(item, SirbaAlgorithm) and item.__module__ == name
+    ]
+
+
+class SirbaProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "sirba"
+
+    def name(self) -> str:
+        return "Sirba"
+
+    def icon(self) -> QIcon:
+        return icons.icon()
+
+    def svgIconPath(self) -> str:
+        return icons.icon_path()
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif"]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in algorithm_classes():
+            self.addAlgorithm(algorithm())

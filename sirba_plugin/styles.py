@@ -1,0 +1,135 @@
+"""How results look on the map."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Callable
+
+from qgis.core import (
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsExpression,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..core.messages import tr
+
+Style = Callable[[QgsMapLayer], None]
+
+# ColorBrewer's YlGnBu, by Cynthia Brewer: readable in grey and by the colour-blind.
+COLOURS = ("#ffffcc", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494")
+QUANTILE = re.compile(r"T(\d+(?:[._]\d+)?)")
+
+
+def apply(style: Style, layer: QgsMapLayer) -> str:
+    """Style a layer. A failure is returned as a sentence, so that the result is never lost."""
+    try:
+        style(layer)
+    except Exception as error:
+        return tr("{name} is saved, but not styled: {reason}", name=layer.name(), reason=error)
+    layer.triggerRepaint()
+    return ""
+
+
+def is_depth(column: str) -> bool:
+    """Whether a column of Sirba's results is in mm."""
+    return bool(QUANTILE.fullmatch(column)) or column.endswith("_mm") or column in ("l1", "l2")
+
+
+def rainfall(layer: QgsRasterLayer, minimum: float, maximum: float, unit: str = "mm") -> None:
+    """Colour the first band on a continuous scale."""
+    if unit:
+        minimum, maximum = math.floor(minimum), math.ceil(maximum)
+    maximum = maximum if maximum > minimum else minimum + 1
+    colours = QgsColorRampShader(minimum, maximum, _ramp())
+    colours.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.4g} {unit}".strip())
+            for value, colour in zip(_steps(minimum, maximum, len(COLOURS) - 1), COLOURS)
+        ]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setSuffix(f" {unit}".rstrip())
+    colours.setLegendSettings(legend)
+    shader = QgsRasterShader(minimum, maximum)
+    shader.setRasterShaderFunction(colours)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(minimum)
+    renderer.setClassificationMax(maximum)
+    layer.setRenderer(renderer)
+
+
+def depths(layer: QgsVectorLayer) -> None:
+    """Class features by the longest return period, or else by their maxima or mean."""
+    column = _depth_column(layer.fields().names())
+    values = layer.uniqueValues(layer.fields().indexOf(column)) if column else ()
+    known = [value for value in values if isinstance(value, (int, float)) and math.isfinite(value)]
+    if not known:
+        layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, COLOURS[2])))
+        return
+    low = math.floor(min(known))
+    width = max(math.ceil((max(known) - low) / len(COLOURS)), 1)
+    classes = []
+    for index, colour in enumerate(COLOURS):
+        start, end = low + index * width, low + (index + 1) * width
+        label = f"{column}: {start} – {end} mm"
+        classes.append(QgsRendererRange(start, end, _symbol(layer, colour), label))
+    # A feature with no value would otherwise vanish from the map.
+    classes.append(QgsRendererRange(low - 2, low - 1, _symbol(layer, "#cccccc"), tr("No value")))
+    expression = f"coalesce({QgsExpression.quotedColumnRef(column)}, {low - 1})"
+    if len(known) == len(values):
+        classes, expression = classes[:-1], column
+    layer.setRenderer(QgsGraduatedSymbolRenderer(expression, classes))
+
+
+def outline(layer: QgsVectorLayer, colour: str = "#222222", width_mm: float = 0.6) -> None:
+    look = {"style": "no", "outline_color": colour, "outline_width": str(width_mm)}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+
+
+def thin_outline(layer: QgsVectorLayer) -> None:
+    outline(layer, "#777777", 0.2)
+
+
+def small_points(layer: QgsVectorLayer) -> None:
+    look = {"name": "cross", "outline_color": "#777777", "size": "1.4"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
+
+
+def _depth_column(names: list[str]) -> str:
+    quantiles = [name for name in names if QUANTILE.fullmatch(name)]
+    if quantiles:
+        return max(quantiles, key=lambda name: float(name[1:].replace("_", ".")))
+    return next((name for name in ("rain_mm", "l1") if name in names), "")
+
+
+def _symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
+    look = {"color": colour, "outline_color": "#222222"}
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        return QgsFillSymbol.createSimple(look)
+    return QgsMarkerSymbol.createSimple({**look, "size": "3"})
+
+
+def _ramp() -> QgsGradientColorRamp:
+    offsets = _steps(0, 1, len(COLOURS) - 1)
+    stops = [QgsGradientStop(at, QColor(colour)) for at, colour in zip(offsets, COLOURS)]
+    return QgsGradientColorRamp(QColor(COLOURS[0]), QColor(COLOURS[-1]), False, stops[1:-1])
+
+
+def _steps(start: float, end: float, count: int) -> list[float]:
+    return [start + (end - start) * index / count for index in range(count + 1)]

@@ -1,0 +1,37 @@
+import pytest
+
+
+@pytest.fixture(scope="module")
+def plugin(qgis_processing):
+    import sirba
+
+    plugin = sirba.classFactory(None)
+    plugin.initProcessing()
+    yield plugin
+    plugin.unload()
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    from sirba.core.formats.sample import write_sample
+
+    return write_sample(tmp_path_factory.mktemp("synthetic"))
+
+
+@pytest.fixture(scope="module")
+def run(plugin):
+    """Run an algorithm by its short name; OUTPUT is temporary unless given."""
+    import processing
+
+    def run(name, feedback=None, load=False, **parameters):
+        start = processing.runAndLoadResults if load else processing.run
+        parameters = {"OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+        return start(f"sirba:{name}", parameters, feedback=feedback)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def maxima(run, sample):
+    files = {"INPUT": str(sample.records), "STATIONS": str(sample.stations)}
+    return run("annualmaxima", DURATIONS="1d,2d,3d", **files)["OUTPUT"]

@@ -1,0 +1,185 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from sirba.sirba_plugin import examples, styles
+from sirba.sirba_plugin.layers import to_frame
+
+TEMPORARY = "TEMPORARY_OUTPUT"
+COARSE = {"RESOLUTION": 5000}
+
+
+def frame(layer):
+    return to_frame(layer, QgsCoordinateTransformContext())
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="module")
+def fitted(run, maxima):
+    return run("fitdistributions", INPUT=maxima, DISTRIBUTION="gumbel")["OUTPUT"]
+
+
+@pytest.fixture(scope="module")
+def grid(run, sample):
+    files = [str(path) for path in sample.grids]
+    return run("gridmaxima", INPUT=files, DURATIONS="1d", STATISTICS=TEMPORARY)
+
+
+def test_maxima_are_those_of_the_records(maxima, sample):
+    records = pd.read_csv(sample.records, parse_dates=["date"])
+    expected = records.groupby(["station", records["date"].dt.year])["rain_mm"].max()
+    found = frame(maxima).query("duration_h == 24").set_index(["station", "year"])["rain_mm"]
+    assert maxima.crs().authid() == "EPSG:4326"
+    assert found.to_numpy() == pytest.approx(expected[found.index].to_numpy(), abs=1e-3)
+
+
+def test_gauges_without_coordinates_have_no_geometry(run, sample):
+    result = run("annualmaxima", INPUT=str(sample.records), DURATIONS="1d", YEARS=TEMPORARY)
+    assert {feature.hasGeometry() for feature in result["OUTPUT"].getFeatures()} == {False}
+    assert frame(result["YEARS"])["kept"].sum() == result["OUTPUT"].featureCount()
+
+
+def test_statistics_keep_their_duration_for_the_next_step(run, maxima):
+    result = run("statistics", INPUT=maxima, DURATION="2d", POSITIONS=TEMPORARY)
+    two_days = frame(maxima).query("duration_h == 48")
+    means = two_days.groupby("station")["rain_mm"].mean()
+    assert list(frame(result["OUTPUT"])["l1"]) == pytest.approx(list(means))
+    assert result["POSITIONS"].featureCount() == len(two_days)
+    with pytest.raises(QgsProcessingException, match="2d"):
+        run("fitdistributions", INPUT=result["OUTPUT"])
+
+
+def test_gumbel_quantiles(fitted):
+    table = frame(fitted)
+    assert list(table["T100"]) == pytest.approx(list(table["l1"] + 5.80387 * table["l2"]), 1e-4)
+
+
+def test_ddf(run, maxima):
+    result = run("ddf", INPUT=maxima, DURATIONS="1d,2d,3d", TABLE=TEMPORARY)
+    assert frame(result["OUTPUT"])["ddf_n"].between(0, 1).all()
+    assert result["TABLE"].featureCount() == 12 * 3 * 5
+
+
+def test_thiessen_polygons_carry_the_results(run, fitted, sample):
+    polygons = run("thiessen", INPUT=fitted, BASIN=str(sample.basin))["OUTPUT"]
+    assert {item["T100"] for item in polygons.getFeatures()} == set(frame(fitted)["T100"])
+    assert polygons.crs().authid() == "EPSG:4326"
+
+
+@pytest.mark.parametrize("output", ["OUTPUT", "STATISTICS"])
+def test_correction_raises_the_lighter_grid(run, maxima, grid, output):
+    result = run("correctgrid", INPUT=maxima, GRID=grid[output], RATIOS=TEMPORARY, PAIRS=TEMPORARY)
+    assert result["OUTPUT"].featureCount() == 42
+    assert frame(result["RATIOS"]).set_index("statistic")["ratio"]["l1"] > 1.2
+
+
+def test_kriging_loads_with_a_legend_in_mm(run, fitted, project):
+    run("kriging", load=True, INPUT=fitted, FIELD="T100", **COARSE)
+    (layer,) = project.mapLayers().values()
+    assert layer.renderer().legendSymbologyItems()[0][0].endswith(" mm")
+
+
+def test_maps_survive_a_styling_failure(run, fitted, project, monkeypatch):
+    monkeypatch.setattr(styles, "COLOURS", ())
+    result = run("rainfallmap", load=True, INPUT=fitted, RETURN_PERIODS="10 100", **COARSE)
+    assert [Path(path).name for path in result["MAPS"]] == ["rain_T10.tif", "rain_T100.tif"]
+    assert len(project.mapLayers()) == 2
+
+
+def test_study_of_the_example_loads_as_a_group(run, project):
+    run("study", load=True, **examples.load_example(), **COARSE)
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+    layers = [node.layer() for node in project.layerTreeRoot().children()[0].children()]
+    maps = [layer for layer in layers if isinstance(layer, QgsRasterLayer)]
+    assert [layer.name().split("-")[0] for layer in maps] == ["100", "50", "20", "10", "5"]
+    assert len({layer.renderer().classificationMax() for layer in maps}) == 1
+    assert layers[0].renderer().ranges()[0].label().endswith(" mm")
+
+
+def test_study_of_selected_stations(run, project, tmp_path):
+    inputs = examples.load_sample(tmp_path / "échantillon 1")
+    stations = project.mapLayer(inputs["STATIONS"])
+    stations.selectByExpression("station <= 'Synthetic 08'")
+    inputs["STATIONS"] = QgsProcessingFeatureSourceDefinition(stations.id(), True)
+    result = run("study", **inputs, **COARSE, DURATIONS="1d,2d")
+    assert pd.read_csv(Path(result["OUTPUT"]) / "statistics.csv")["station"].nunique() == 8
+
+
+def test_a_filter_on_a_text_file_is_honoured(run, maxima, project, tmp_path):
+    frame(maxima).to_csv(tmp_path / "maxima.csv", index=False)
+    layer = project.addMapLayer(QgsVectorLayer(str(tmp_path / "maxima.csv"), "maxima"))
+    layer.selectByExpression("station = 'Synthetic 03'")
+    selection = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    assert run("statistics", INPUT=selection)["OUTPUT"].featureCount() == 1
+    layer.setSubsetString("station <= 'Synthetic 02'")
+    assert run("statistics", INPUT=layer)["OUTPUT"].featureCount() == 2
+
+
+def test_a_model_chains_the_steps(plugin, sample, tmp_path):
+    import processing
+
+    given = QgsProcessingModelChildParameterSource.fromStaticValue
+    after = QgsProcessingModelChildParameterSource.fromChildOutput
+    steps = {
+        "annualmaxima": {
+            "INPUT": given(str(sample.records)),
+            "STATIONS": given(str(sample.stations)),
+        },
+        "statistics": {"INPUT": after("annualmaxima", "OUTPUT")},
+        "study": {"INPUT": after("statistics", "OUTPUT"), "RESOLUTION": given(5000)},
+    }
+    model = QgsProcessingModelAlgorithm("chain")
+    for name, inputs in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"sirba:{name}")
+        child.setChildId(name)
+        for parameter, source in inputs.items():
+            child.addParameterSources(parameter, [source])
+        model.addChildAlgorithm(child)
+    result = processing.run(model, {})
+    assert Path(result["CHILD_RESULTS"]["study"]["MAP"]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "output"),
+    [("study", "out"), ("rainfallmap", "out"), ("kriging", "a.tif"), ("statistics", "a.gpkg")],
+)
+def test_cancelling_leaves_nothing(run, fitted, tmp_path, name, output):
+    feedback = QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda percent: percent > 50 and feedback.cancel())
+    inputs = {"INPUT": fitted, "FIELD": "T100", "OUTPUT": str(tmp_path / output), **COARSE}
+    assert run(name, feedback, **inputs) == {}
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "message"),
+    [
+        ("study", {"INPUT": "absent.csv"}, "absent.csv"),
+        ("study", {"RETURN_PERIODS": "ten"}, "not a list of return periods"),
+        ("statistics", {"DURATION": "1d,2d"}, "one duration"),
+        ("statistics", {"MIN_YEARS": 99}, "99 years"),
+        ("kriging", {"FIELD": "absent"}, "absent"),
+    ],
+)
+def test_bad_input_is_one_message(run, maxima, name, changes, message):
+    with pytest.raises(QgsProcessingException, match=message) as error:
+        run(name, **{"INPUT": maxima, **changes})
+    assert "Traceback" not in str(error.value)
