@@ -1,4 +1,5 @@
 import pytest
+from qgis.core import QgsCoordinateTransformContext, QgsProject
 
 
 @pytest.fixture(scope="module")
@@ -35,3 +36,17 @@ def run(plugin):
 def maxima(run, sample):
     files = {"INPUT": str(sample.records), "STATIONS": str(sample.stations)}
     return run("annualmaxima", DURATIONS="1d,2d,3d", **files)["OUTPUT"]
+
+
+@pytest.fixture(scope="session")
+def frame():
+    """Turn a layer into a pandas table."""
+    from sirba.sirba_plugin.layers import to_frame
+
+    return lambda layer: to_frame(layer, QgsCoordinateTransformContext())
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()

@@ -3,33 +3,20 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from qgis.core import (
-    QgsCoordinateTransformContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
-    QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 
 from sirba.sirba_plugin import examples, styles
-from sirba.sirba_plugin.layers import to_frame
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 COARSE = {"RESOLUTION": 5000}
-
-
-def frame(layer):
-    return to_frame(layer, QgsCoordinateTransformContext())
-
-
-@pytest.fixture
-def project():
-    yield QgsProject.instance()
-    QgsProject.instance().clear()
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +30,7 @@ def grid(run, sample):
     return run("gridmaxima", INPUT=files, DURATIONS="1d", STATISTICS=TEMPORARY)
 
 
-def test_maxima_are_those_of_the_records(maxima, sample):
+def test_maxima_are_those_of_the_records(frame, maxima, sample):
     records = pd.read_csv(sample.records, parse_dates=["date"])
     expected = records.groupby(["station", records["date"].dt.year])["rain_mm"].max()
     found = frame(maxima).query("duration_h == 24").set_index(["station", "year"])["rain_mm"]
@@ -51,13 +38,13 @@ def test_maxima_are_those_of_the_records(maxima, sample):
     assert found.to_numpy() == pytest.approx(expected[found.index].to_numpy(), abs=1e-3)
 
 
-def test_gauges_without_coordinates_have_no_geometry(run, sample):
+def test_gauges_without_coordinates_have_no_geometry(run, frame, sample):
     result = run("annualmaxima", INPUT=str(sample.records), DURATIONS="1d", YEARS=TEMPORARY)
     assert {feature.hasGeometry() for feature in result["OUTPUT"].getFeatures()} == {False}
     assert frame(result["YEARS"])["kept"].sum() == result["OUTPUT"].featureCount()
 
 
-def test_statistics_keep_their_duration_for_the_next_step(run, maxima):
+def test_statistics_keep_their_duration_for_the_next_step(run, frame, maxima):
     result = run("statistics", INPUT=maxima, DURATION="2d", POSITIONS=TEMPORARY)
     two_days = frame(maxima).query("duration_h == 48")
     means = two_days.groupby("station")["rain_mm"].mean()
@@ -67,25 +54,25 @@ def test_statistics_keep_their_duration_for_the_next_step(run, maxima):
         run("fitdistributions", INPUT=result["OUTPUT"])
 
 
-def test_gumbel_quantiles(fitted):
+def test_gumbel_quantiles(frame, fitted):
     table = frame(fitted)
     assert list(table["T100"]) == pytest.approx(list(table["l1"] + 5.80387 * table["l2"]), 1e-4)
 
 
-def test_ddf(run, maxima):
+def test_ddf(run, frame, maxima):
     result = run("ddf", INPUT=maxima, DURATIONS="1d,2d,3d", TABLE=TEMPORARY)
     assert frame(result["OUTPUT"])["ddf_n"].between(0, 1).all()
     assert result["TABLE"].featureCount() == 12 * 3 * 5
 
 
-def test_thiessen_polygons_carry_the_results(run, fitted, sample):
+def test_thiessen_polygons_carry_the_results(run, frame, fitted, sample):
     polygons = run("thiessen", INPUT=fitted, BASIN=str(sample.basin))["OUTPUT"]
     assert {item["T100"] for item in polygons.getFeatures()} == set(frame(fitted)["T100"])
     assert polygons.crs().authid() == "EPSG:4326"
 
 
 @pytest.mark.parametrize("output", ["OUTPUT", "STATISTICS"])
-def test_correction_raises_the_lighter_grid(run, maxima, grid, output):
+def test_correction_raises_the_lighter_grid(run, frame, maxima, grid, output):
     result = run("correctgrid", INPUT=maxima, GRID=grid[output], RATIOS=TEMPORARY, PAIRS=TEMPORARY)
     assert result["OUTPUT"].featureCount() == 42
     assert frame(result["RATIOS"]).set_index("statistic")["ratio"]["l1"] > 1.2
@@ -123,7 +110,7 @@ def test_study_of_selected_stations(run, project, tmp_path):
     assert pd.read_csv(Path(result["OUTPUT"]) / "statistics.csv")["station"].nunique() == 8
 
 
-def test_a_filter_on_a_text_file_is_honoured(run, maxima, project, tmp_path):
+def test_a_filter_on_a_text_file_is_honoured(run, frame, maxima, project, tmp_path):
     frame(maxima).to_csv(tmp_path / "maxima.csv", index=False)
     layer = project.addMapLayer(QgsVectorLayer(str(tmp_path / "maxima.csv"), "maxima"))
     layer.selectByExpression("station = 'Synthetic 03'")
