@@ -31,6 +31,31 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
 
+class FilesOrLayers(QgsProcessingParameterMultipleLayers):
+    """Layers of the project, outputs of a model's earlier steps, or files that only the core reads.
+
+    A list of layers would refuse the files that QGIS cannot open, and a list of files would offer
+    neither layers nor outputs.
+    """
+
+    def __init__(self, name: str, label: str, optional: bool = False) -> None:
+        super().__init__(name, label, QgsProcessing.SourceType.TypeMapLayer, optional=optional)
+        self.optional = optional
+
+    def clone(self) -> FilesOrLayers:
+        return FilesOrLayers(self.name(), self.description(), self.optional)
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return self.optional or is_set(value)
+
+    def valueAsPythonString(self, value: Any, context: Any) -> str:
+        """For the history, which QGIS would write by opening every file."""
+        items = value if isinstance(value, list) else [value]
+        if all(isinstance(item, str) for item in items):
+            return repr(items)
+        return super().valueAsPythonString(value, context)
+
+
 def gauges() -> list[Parameter]:
     """INPUT and STATIONS, as ``Job.gauges`` reads them."""
     return [source("INPUT", tr("Gauges (records, annual maxima or statistics)")), stations()]
@@ -62,8 +87,7 @@ def source(name: str, label: str, kind: Any = TABLE, optional: bool = False) -> 
 
 
 def files(name: str, label: str, optional: bool = False) -> Parameter:
-    kind = QgsProcessing.SourceType.TypeFile
-    return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+    return FilesOrLayers(name, label, optional)
 
 
 def sink(name: str, label: str, kind: Any = TABLE) -> Parameter:
