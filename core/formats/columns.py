@@ -1,0 +1,192 @@
+"""A table's columns as names, numbers, times and places. A bad cell is named by its row."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..messages import InputError, listing, tr
+from ..spatial.ground import are_degrees
+from .tables import restored
+
+_MISSING = {"", "na", "nan", "n/a", "null"}
+_TIME = re.compile(
+    r"((?:1[6-9]|2[0-2])\d\d)[-/](\d\d)[-/](\d\d)"
+    r"(?:[ T](\d\d):([0-5]\d)(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Columns are found whatever their case. The frame's index counts rows from 0 in a layer,
+    and from the header in a text file."""
+
+    name: str
+    frame: pd.DataFrame
+    headers: dict[str, str]
+    decimal_comma: bool
+
+    @classmethod
+    def of(cls, name: str, frame: pd.DataFrame, decimal_comma: bool = False) -> Columns:
+        headers = [restored(str(header).strip()) for header in frame.columns]
+        keys = pd.Index([header.lower() for header in headers], dtype=object)
+        if repeated := set(keys[keys.duplicated()]) - {""}:
+            text = tr(
+                "{name} has several columns named {columns}. Rename or remove the extra ones.",
+                name=name,
+                columns=listing(sorted(repeated)),
+            )
+            raise InputError(text)
+        named = frame.set_axis(keys, axis=1).loc[:, keys != ""]
+        return cls(name, named, dict(zip(keys, headers)), decimal_comma)
+
+    def has(self, *columns: str) -> bool:
+        return set(columns) <= set(self.frame.columns)
+
+    def require(self, *columns: str) -> None:
+        if missing := [column for column in columns if not self.has(column)]:
+            raise InputError(
+                tr(
+                    "{name} has no column named {missing}. Its columns are: {found}. Rename or "
+                    "add what is missing.",
+                    name=self.name,
+                    missing=listing(missing),
+                    found=listing(self.frame.columns),
+                )
+            )
+
+    def names(self) -> pd.Categorical:
+        """The ``station`` column as text, with its categories in order of appearance."""
+        codes, names = self._distinct("station", _name, tr("a station name"))
+        merged, categories = pd.factorize(np.array(names, dtype=object))
+        return pd.Categorical.from_codes(merged[codes], pd.Index(categories, dtype=object))
+
+    def numbers(self, column: str) -> Array:
+        """Floats, NaN where the cell is empty."""
+        expected = tr("a number, or nothing if it is missing")
+        codes, numbers = self._distinct(column, self._number, expected)
+        return np.array(numbers, dtype=float)[codes]
+
+    def positive(self, column: str) -> Array:
+        codes, numbers = self._distinct(column, self._positive, tr("a number above zero"))
+        return np.array(numbers, dtype=float)[codes]
+
+    def years(self) -> Array:
+        codes, years = self._distinct("year", self._year, tr("a year, such as 1998"))
+        return np.array(years, dtype=int)[codes]
+
+    def minutes(self, column: str) -> Array:
+        """Minutes since 1970 on the clock as written: a time zone shifts nothing."""
+        expected = tr("a date such as 1998-08-31 or 1998-08-31 06:00")
+        codes, minutes = self._distinct(column, _minute, expected)
+        return np.array(minutes, dtype=np.int64)[codes]
+
+    def durations_h(self) -> Array:
+        """From ``duration_h`` or ``duration_min``; one day if there is neither."""
+        if self.has("duration_h"):
+            return np.round(np.round(self.positive("duration_h") * 60, 3) / 60, 6)
+        if self.has("duration_min"):
+            return np.round(self.positive("duration_min") / 60, 6)
+        return np.full(len(self.frame), 24.0)
+
+    def places(self) -> dict[str, Array]:
+        """``lon``, from -180 to 180, and ``lat``."""
+        self.require("lon", "lat")
+        lon, lat = self.numbers("lon"), self.numbers("lat")
+        if are_degrees(np.column_stack([lon, lat])):
+            return {"lon": np.where(lon > 180, lon - 360, lon), "lat": lat}
+        if are_degrees(np.column_stack([lat, lon])):
+            text = tr(
+                "{name} has latitudes beyond 90°: lon and lat seem swapped. Swap their names.",
+                name=self.name,
+            )
+            raise InputError(text)
+        raise InputError(
+            tr(
+                "The lon and lat of {name} look like metres. Give decimal degrees, or a point "
+                "layer with its CRS.",
+                name=self.name,
+            )
+        )
+
+    def attribute(self, column: str) -> Array:
+        """One of the user's own columns: numbers if all are, and codes such as 007 as text."""
+        if not isinstance(self.frame[column].dtype, pd.CategoricalDtype):
+            return self.frame[column].to_numpy()
+        codes, texts = self._distinct(column, lambda text: text or None, "")
+        if not any(re.match(r"0\d|\+|\d{8,}$", text or "") for text in texts):
+            try:
+                return self.numbers(column)
+            except InputError:
+                pass
+        return np.array(texts, dtype=object)[codes]
+
+    def _distinct(
+        self, column: str, convert: Callable[[str], Any], expected: str
+    ) -> tuple[Array, list[Any]]:
+        """The distinct cells, converted, and each row's position among them."""
+        self.require(column)
+        codes, cells = pd.factorize(self.frame[column], use_na_sentinel=False)
+        values = []
+        for code, text in enumerate(map(_text, cells)):
+            try:
+                values.append(convert(text))
+            except ValueError:
+                raise InputError(
+                    tr(
+                        "{name}, row {row}: {column} is '{text}'. Write {expected}.",
+                        name=self.name,
+                        row=self.frame.index[np.argmax(codes == code)] + 1,
+                        column=column,
+                        text=text,
+                        expected=expected,
+                    )
+                ) from None
+        return codes, values
+
+    def _number(self, text: str) -> float:
+        if text.lower() in _MISSING:
+            return np.nan
+        number = float(text.replace(",", ".") if self.decimal_comma else text)
+        if not np.isfinite(number):
+            raise ValueError(text)
+        return number
+
+    def _positive(self, text: str) -> float:
+        if not (number := self._number(text)) > 0:
+            raise ValueError(text)
+        return number
+
+    def _year(self, text: str) -> int:
+        if (number := self._positive(text)) % 1 or number > 1e6:
+            raise ValueError(text)
+        return int(number)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return restored(cell.strip())
+    if pd.isna(cell):
+        return ""
+    # A layer's whole numbers become floats beside a NULL: station 7.0 is station 7.
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def _name(text: str) -> str:
+    if not text:
+        raise ValueError(text)
+    return text
+
+
+def _minute(text: str) -> int:
+    if (match := _TIME.fullmatch(text)) is None:
+        raise ValueError(text)
+    year, month, day, hour, minute = match.groups("0")
+    if (clock := int(hour) * 60 + int(minute)) > 1440:
+        raise ValueError(text)
+    return int(np.datetime64(f"{year}-{month}-{day}", "m").astype(np.int64)) + clock
