@@ -1,0 +1,49 @@
+"""What a study is given, and what it finds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .duration.ddf import Ddf
+from .frequency.fits import Fits
+from .frequency.samples import Samples
+from .messages import Notes
+from .options import Options
+from .records.gauges import Gauges
+from .spatial.correction import Correction
+
+if TYPE_CHECKING:
+    from .formats.geopackage import Layer
+    from .formats.tables import Source
+    from .mapping import Maps
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Files, or tables already read. The basin is a polygon file, or WKB in WGS 84 degrees."""
+
+    gauges: Sequence[Source]
+    stations: Source | None = None
+    grid: Sequence[Source] = ()
+    basin: Path | bytes | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A step that the inputs could not support is None, and a note says why."""
+
+    folder: Path
+    inputs: Inputs
+    options: Options
+    gauges: Gauges
+    samples: Samples
+    fits: Fits
+    ddf: Ddf | None
+    correction: Correction | None
+    thiessen: Layer | None
+    basin_wkb: bytes | None
+    maps: Maps | None
+    notes: Notes

@@ -1,0 +1,130 @@
+"""The main job: from gauge files to maps, tables and a report."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from .duration.ddf import Ddf, ddf_curves
+from .formats.cells import read_grid
+from .formats.gauges import read_gauges
+from .formats.staging import staged_folder
+from .formats.study_folder import STUDY_FILES, write_study
+from .formats.vectors import read_basin
+from .frequency.fits import Fits, fit_gauges
+from .frequency.samples import Samples, gauge_samples
+from .mapping import earlier_maps, map_rainfall, thiessen_layer
+from .messages import InputError, Note, Notes, tr
+from .options import Options
+from .progress import SILENT, Progress
+from .records.cells import Cells
+from .records.gauges import Gauges
+from .records.maxima import annual_maxima
+from .report.page import report_html
+from .results import Inputs, Study
+from .spatial.area import study_area
+from .spatial.correction import correct_grid
+from .spatial.kriging import FEWEST_POINTS
+from .spatial.pixels import pixel_grid
+
+__all__ = ["Inputs", "Study", "run_study"]
+
+
+def run_study(
+    inputs: Inputs, folder: Path | str, options: Options | None = None, progress: Progress = SILENT
+) -> Study:
+    """Run every step that the inputs support. The folder's files appear whole or not at all."""
+    folder, options = Path(folder), options or Options()
+    basin = read_basin(inputs.basin) if isinstance(inputs.basin, (Path, str)) else inputs.basin
+    gauges = read_gauges(inputs.gauges, inputs.stations, progress.part(0, 0.15))
+    gauges = annual_maxima(gauges, options.durations_h, options.rule, progress.part(0.15, 0.2))
+    samples = gauge_samples(gauges, options.duration_h, options.min_years)
+    bounds = _bounds(samples, basin, options)
+    cells = _cells(inputs, bounds, options, progress.part(0.2, 0.35))
+    fits = fit_gauges(samples, options, progress.part(0.35, 0.6))
+    options = replace(options, distribution=fits.distribution)
+    ddf, ddf_notes = _ddf(
+        gauges.only(samples.statistics["station"]), options, progress.part(0.6, 0.7)
+    )
+    correction = correct_grid(samples, cells, options) if cells else None
+    notes = gauges.notes + samples.notes + fits.notes + ddf_notes
+    notes += cells.notes + correction.notes if cells and correction else ()
+    fits = _with_curves(fits, ddf)
+    thiessen, maps = None, None
+    if bounds is not None:
+        thiessen, thiessen_notes = thiessen_layer(fits.gauges, basin, options)
+        notes += thiessen_notes
+    with staged_folder(folder, _earlier_files) as scratch:
+        if reason := _why_no_maps(samples, cells):
+            notes += (Note(reason, warning=True),)
+        else:
+            maps = map_rainfall(samples, cells, basin, options, scratch, progress.part(0.7, 0.9))
+            notes += maps.notes
+        steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
+        study = Study(scratch, inputs, options, *steps, tuple(dict.fromkeys(notes)))
+        write_study(study, report_html(study))
+        progress(1.0)
+    return replace(study, folder=folder, maps=maps.moved_to(folder) if maps else None)
+
+
+def _bounds(
+    samples: Samples, basin: bytes | None, options: Options
+) -> tuple[float, float, float, float] | None:
+    """The box of the gauges and the map. Refuses a wrong basin or pixel size before long work."""
+    placed = samples.statistics.dropna(subset=["lon", "lat"])
+    if placed.empty:
+        return None
+    area = study_area(placed["lon"], placed["lat"], basin, options.buffer_km)[0]
+    pixel_grid(area, options.resolution_m)
+    west, south, east, north = area.lonlat_bounds()
+    lon = placed["lon"] % 360 if east > 180 else placed["lon"]
+    lat = placed["lat"]
+    return min(west, lon.min()), min(south, lat.min()), max(east, lon.max()), max(north, lat.max())
+
+
+def _cells(
+    inputs: Inputs,
+    bounds: tuple[float, float, float, float] | None,
+    options: Options,
+    progress: Progress,
+) -> Cells | None:
+    if not inputs.grid:
+        return None
+    if bounds is None:
+        raise InputError(tr("No gauge has coordinates. Give a table or layer of stations."))
+    return read_grid(inputs.grid, (options.duration_h,), options.rule, bounds, progress=progress)
+
+
+def _ddf(gauges: Gauges, options: Options, progress: Progress) -> tuple[Ddf | None, Notes]:
+    try:
+        ddf = ddf_curves(gauges, options, progress)
+    except InputError as error:
+        return None, (Note(tr("Step left out. {reason}", reason=error)),)
+    return ddf, ddf.notes
+
+
+def _with_curves(fits: Fits, ddf: Ddf | None) -> Fits:
+    if ddf is None:
+        return fits
+    curves = ddf.curves.drop(columns=["lon", "lat", "distribution"])
+    given = [column for column in curves.columns[1:] if column in fits.gauges]
+    return replace(fits, gauges=fits.gauges.drop(columns=given).merge(curves, "left", "station"))
+
+
+def _why_no_maps(samples: Samples, cells: Cells | None) -> str:
+    places = samples.statistics[["lon", "lat"]].dropna().drop_duplicates()
+    if places.empty:
+        return tr("Maps were left out: no gauge has coordinates. Give a table of stations.")
+    if len(places) < FEWEST_POINTS and cells is None:
+        return tr(
+            "Maps were left out: they need {count} gauges with coordinates, or a grid.",
+            count=FEWEST_POINTS,
+        )
+    return ""
+
+
+def _earlier_files(folder: Path) -> list[Path]:
+    """Only a folder that holds a study loses files that this run does not replace."""
+    if not (folder / "run.json").is_file():
+        return []
+    return [*earlier_maps(folder), *(folder / name for name in STUDY_FILES)]
