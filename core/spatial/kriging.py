@@ -39,7 +39,7 @@ class _Layers:
         self.layers = layers
 
     def __rmul__(self, weights: Array) -> Array:
-        return (weights @ self.layers)[:, np.newaxis, :]
+        return (np.asarray(weights) @ self.layers)[:, np.newaxis, :]
 
 
 @dataclass(frozen=True)
