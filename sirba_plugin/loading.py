@@ -48,8 +48,10 @@ class Finish(QgsProcessingLayerPostProcessorInterface):
         if node is None:
             return
         group = root.findGroup(self.group) or root.insertGroup(0, self.group)
-        higher = sum(int(child.customProperty(RANK, 0)) > self.rank for child in group.children())
-        group.insertLayer(higher, layer).setCustomProperty(RANK, self.rank)
+        # QGIS puts a new layer beside the current one, which may already be in the group.
+        ranks = [int(child.customProperty(RANK, -1)) for child in group.children()]
+        place = max((at + 1 for at, rank in enumerate(ranks) if rank > self.rank), default=0)
+        group.insertLayer(place, layer).setCustomProperty(RANK, self.rank)
         node.parent().removeChildNode(node)
 
 

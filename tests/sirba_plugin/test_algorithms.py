@@ -68,7 +68,7 @@ def test_ddf(run, frame, maxima):
 def test_thiessen_polygons_carry_the_results(run, frame, fitted, sample):
     polygons = run("thiessen", INPUT=fitted, BASIN=str(sample.basin))["OUTPUT"]
     assert {item["T100"] for item in polygons.getFeatures()} == set(frame(fitted)["T100"])
-    assert polygons.crs().authid() == "EPSG:4326"
+    assert polygons.crs().authid() == "EPSG:32631"
 
 
 @pytest.mark.parametrize("output", ["OUTPUT", "STATISTICS"])
@@ -99,6 +99,20 @@ def test_study_of_the_example_loads_as_a_group(run, project):
     assert [layer.name().split("-")[0] for layer in maps] == ["100", "50", "20", "10", "5"]
     assert len({layer.renderer().classificationMax() for layer in maps}) == 1
     assert layers[0].renderer().ranges()[0].label().endswith(" mm")
+
+
+def test_maps_are_in_order_when_qgis_adds_them_inside_their_group(run, fitted, project):
+    root, bridge = project.layerTreeRoot(), project.layerTreeRegistryBridge()
+
+    def follow(*_):
+        bridge.setLayerInsertionPoint(bridge.InsertionPoint((root.findGroups() or [root])[0], 0))
+
+    root.addedChildren.connect(follow)
+    run("rainfallmap", load=True, INPUT=fitted, **COARSE)
+    root.addedChildren.disconnect(follow)
+    bridge.setLayerInsertionPoint(bridge.InsertionPoint(root, 0))
+    periods = [node.name().split("-")[0] for node in root.findLayers()]
+    assert periods == ["100", "50", "20", "10", "5"]
 
 
 def test_study_of_selected_stations(run, project, tmp_path):
