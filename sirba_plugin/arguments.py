@@ -1,0 +1,127 @@
+"""The command's arguments. One stored under the name of a field of ``Options`` sets that field."""
+
+from __future__ import annotations
+
+import re
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..core import defaults
+from ..core.messages import InputError, tr
+from ..core.records.durations import parse_durations
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(tr("{error}. See {command} --help.", error=message, command=self.prog))
+
+
+def parse_arguments(words: Sequence[str]) -> Namespace:
+    parser = _Parser(prog="sirba", description=tr("Design rainfall from rain gauges and ERA5."))
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_maxima(commands.add_parser("maxima", help=tr("print annual maxima as CSV")))
+    study = commands.add_parser("study", help=tr("make T-year rainfall maps and tables"))
+    _add_study_files(study)
+    _add_study_options(study)
+    _add_out(commands.add_parser("demo", help=tr("run the study on the Sirba example")))
+    return parser.parse_args(_with_negatives_joined(words))
+
+
+def _with_negatives_joined(words: Sequence[str]) -> list[str]:
+    """argparse would take the value in ``--at -67.0,48.5`` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _add_maxima(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help=tr("gauge records or rainfall grids"))
+    add(
+        "--durations",
+        dest="durations_h",
+        type=parse_durations,
+        default="1d",
+        metavar="LIST",
+        help=tr("such as 1d,2d,6h,30min (default: 1d)"),
+    )
+    add("--at", type=_point, metavar="LON,LAT", help=tr("take a grid's nearest cell only"))
+    _add_years(parser)
+
+
+def _add_study_files(parser: ArgumentParser) -> None:
+    def add(name: str, meaning: str, **settings: Any) -> None:
+        parser.add_argument(name, type=Path, metavar="FILE", help=meaning, **settings)
+
+    add("files", tr("the gauges' records, annual maxima or statistics"), nargs="+")
+    _add_out(parser)
+    add("--stations", tr("a table of station,lon,lat, or a point layer"))
+    meaning = tr("rainfall grids, or a table of cell maxima or statistics")
+    add("--grid", meaning, nargs="+", action="extend", default=[])
+    add("--basin", tr("a polygon layer (default: the area around the gauges)"))
+
+
+def _add_study_options(parser: ArgumentParser) -> None:
+    periods = ",".join(f"{period:g}" for period in defaults.RETURN_PERIODS)
+    for flag, field, kind, metavar, meaning, default in (
+        ("--return-periods", "return_periods", _periods, "LIST", tr("in years"), periods),
+        ("--distribution", "distribution", str, "NAME", tr("such as gumbel"), defaults.AUTO),
+        ("--method", "method", str, "NAME", tr("map method"), defaults.AUTO),
+        ("--resolution", "resolution_m", float, "METRES", tr("pixel size"), defaults.AUTO),
+        ("--min-years", "min_years", int, "YEARS", tr("fewest for a fit"), defaults.MIN_YEARS),
+    ):
+        text = tr("{meaning} (default: {default})", meaning=meaning, default=default)
+        parser.add_argument(
+            flag, dest=field, type=kind, metavar=metavar, default=SUPPRESS, help=text
+        )
+    _add_years(parser)
+
+
+def _add_out(parser: ArgumentParser) -> None:
+    meaning = tr("the folder for the results")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=meaning)
+
+
+def _add_years(parser: ArgumentParser) -> None:
+    meaning = tr("a season such as 4-10, or a water year such as 10-9 (default: 1-12)")
+    parser.add_argument("--months", type=_months, default="1-12", metavar="M-M", help=meaning)
+    parser.add_argument(
+        "--max-missing-days",
+        type=int,
+        default=defaults.MAX_MISSING_DAYS,
+        metavar="DAYS",
+        help=tr("drop a year with more (default: {days})", days=defaults.MAX_MISSING_DAYS),
+    )
+
+
+def _months(text: str) -> tuple[int, int]:
+    if (match := re.fullmatch(r"(\d+)(?:-(\d+))?", text)) is None:
+        raise InputError(tr("'{text}' is not a range of months. Write, say, 4-10.", text=text))
+    return int(match[1]), int(match[2] or match[1])
+
+
+def _point(text: str) -> tuple[float, float]:
+    try:
+        lon, lat = map(float, text.split(","))
+        if abs(lon) <= 360 and abs(lat) <= 90:
+            return lon, lat
+    except ValueError:
+        pass
+    raise InputError(
+        tr("'{text}' is not a longitude and a latitude. Write, say, -1.5,12.4.", text=text)
+    )
+
+
+def _periods(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(
+            tr("'{text}' is not a list of return periods. Write, say, 5,10,100.", text=text)
+        ) from None
