@@ -47,7 +47,8 @@ def _maxima(arguments: Namespace) -> None:
     from ..core.formats.tables import csv_text
     from ..core.records.years import YearRule
 
-    rule = YearRule(*arguments.months, arguments.max_missing_days)
+    first_month, last_month = arguments.months
+    rule = YearRule(first_month, last_month, arguments.max_missing_days)
     gridded = arguments.at is not None or any(map(is_grid, arguments.files))
     maxima, notes = (_cell_maxima if gridded else _gauge_maxima)(arguments, rule)
     _show(notes)

@@ -31,7 +31,8 @@ def read_records(
         for name, minutes, depths in _by_station(table):
             if name in parts:
                 parts[name].append((minutes, depths))
-    records, notes = {}, []
+    records: dict[str, Record] = {}
+    notes: list[Note] = []
     for name in progress.over(names):
         minutes, depths = map(np.concatenate, zip(*parts.pop(name)))
         try:
