@@ -90,13 +90,19 @@ class Job(Reading):
         """Load a group in which the maps share a colour scale, with the longest period on top."""
         files = sorted(maps.files if maps else (), key=lambda file: file.return_period or 0)
         rasters = []
-        if files:
-            low, high = min(file.minimum for file in files), max(file.maximum for file in files)
-            style = partial(styles.rainfall, minimum=low, maximum=high)
+        if scale := colour_scale(maps):
+            style = partial(styles.rainfall, minimum=scale[0], maximum=scale[1])
             rasters = [Result(str(file.path), _title(file.return_period), style) for file in files]
             self.results.update(MAP=rasters[-1].source, MAPS=[item.source for item in rasters])
         group = f"{self.algorithm.displayName()} {time.strftime('%H:%M:%S')}"
         loading.load_group(self.context, group, [*below, *rasters, *above])
+
+
+def colour_scale(maps: Maps | None) -> tuple[float, float] | None:
+    """The least and the most rain, in mm, of all the maps."""
+    if maps is None or not maps.files:
+        return None
+    return min(file.minimum for file in maps.files), max(file.maximum for file in maps.files)
 
 
 def _title(return_period: Any) -> str:

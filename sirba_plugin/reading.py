@@ -57,7 +57,8 @@ class Reading:
         return read_options(self.algorithm, self.parameters, self.context)
 
     def show(self, notes: Notes) -> None:
-        for note in notes:
+        """Warnings come last, where a long list of dropped years does not hide them."""
+        for note in sorted(notes, key=lambda note: note.warning):
             (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(str(note))
 
     def has(self, name: str) -> bool:

@@ -22,6 +22,7 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsSymbolLayerUtils,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -74,21 +75,19 @@ def rainfall(layer: QgsRasterLayer, minimum: float, maximum: float, unit: str = 
     layer.setRenderer(renderer)
 
 
-def depths(layer: QgsVectorLayer) -> None:
-    """Class features by the longest return period, or else by their maxima or mean."""
+def depths(layer: QgsVectorLayer, scale: tuple[float, float] | None = None) -> None:
+    """Class features by the longest return period, or else by their maxima or mean.
+
+    Over a raster, give its ``scale`` in mm, so that a colour means the same depth in both.
+    """
     column = _depth_column(layer.fields().names())
     values = layer.uniqueValues(layer.fields().indexOf(column)) if column else ()
     known = [value for value in values if isinstance(value, (int, float)) and math.isfinite(value)]
     if not known:
         layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, COLOURS[2])))
         return
-    low = math.floor(min(known))
-    width = max(math.ceil((max(known) - low) / len(COLOURS)), 1)
-    classes = []
-    for index, colour in enumerate(COLOURS):
-        start, end = low + index * width, low + (index + 1) * width
-        label = f"{column}: {start} – {end} mm"
-        classes.append(QgsRendererRange(start, end, _symbol(layer, colour), label))
+    classes = _classes(layer, column, min(known), max(known), scale)
+    low = classes[0].lowerValue()
     # A feature with no value would otherwise vanish from the map.
     classes.append(QgsRendererRange(low - 2, low - 1, _symbol(layer, "#cccccc"), tr("No value")))
     expression = f"coalesce({QgsExpression.quotedColumnRef(column)}, {low - 1})"
@@ -103,12 +102,29 @@ def outline(layer: QgsVectorLayer, colour: str = "#222222", width_mm: float = 0.
 
 
 def thin_outline(layer: QgsVectorLayer) -> None:
-    outline(layer, "#777777", 0.2)
+    outline(layer, "0,0,0,70", 0.15)
 
 
 def small_points(layer: QgsVectorLayer) -> None:
-    look = {"name": "cross", "outline_color": "#777777", "size": "1.4"}
+    look = {"name": "cross", "outline_color": "0,0,0,160", "size": "1.4"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
+
+
+def _classes(
+    layer: QgsVectorLayer, column: str, low: float, high: float, scale: tuple[float, float] | None
+) -> list[QgsRendererRange]:
+    """Round limits. The first and last classes also take the values beyond the scale."""
+    start, end = scale or (low, high)
+    breaks = QgsSymbolLayerUtils.prettyBreaks(start, end, 6) if end > start else []
+    inner = [limit for limit in breaks if max(low, start) < limit < min(high, end)]
+    limits = [math.floor(low), *inner, math.ceil(high)]
+    classes = []
+    for lower, upper in zip(limits, limits[1:]):
+        middle = (max(lower, start) + min(upper, end)) / 2
+        colour = _ramp().color(min(max((middle - start) / (end - start or 1), 0), 1)).name()
+        label = f"{column}: {lower:g} – {upper:g} mm"
+        classes.append(QgsRendererRange(lower, upper, _symbol(layer, colour), label))
+    return classes
 
 
 def _depth_column(names: list[str]) -> str:
@@ -122,7 +138,7 @@ def _symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     look = {"color": colour, "outline_color": "#222222"}
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         return QgsFillSymbol.createSimple(look)
-    return QgsMarkerSymbol.createSimple({**look, "size": "3"})
+    return QgsMarkerSymbol.createSimple({**look, "size": "2.6", "outline_width": "0.3"})
 
 
 def _ramp() -> QgsGradientColorRamp:

@@ -38,9 +38,11 @@ class RainfallMap(SirbaAlgorithm):
 
     def compute(self, job: Job) -> None:
         from ...core.mapping import map_rainfall
+        from ...core.study import _bounds
 
         basin, samples = job.basin(), job.samples(until=0.2)
-        cells = job.cells("GRID", job.progress.part(0.2, 0.5)) if job.has("GRID") else None
+        bounds = _bounds(samples, basin, job.options)
+        cells = job.cells("GRID", job.progress.part(0.2, 0.5), bounds) if job.has("GRID") else None
         maps = map_rainfall(
             samples, cells, basin, job.options, job.folder(), job.progress.part(0.5, 1)
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +48,7 @@ class Study(SirbaAlgorithm):
 
     def inputs(self) -> list[Any]:
         return [
-            parameters.files("INPUT", tr("Gauge files (records, annual maxima or statistics)")),
+            parameters.files("INPUT", tr("Gauges (records, annual maxima or statistics)")),
             parameters.stations(),
             parameters.grid(optional=True),
             parameters.basin(),
@@ -58,6 +59,7 @@ class Study(SirbaAlgorithm):
 
     def compute(self, job: Job) -> None:
         from ...core.study import Inputs, run_study
+        from ..job import colour_scale
 
         options = job.options
         inputs = Inputs(
@@ -68,17 +70,18 @@ class Study(SirbaAlgorithm):
         )
         study = run_study(inputs, job.folder(), options, job.progress)
         job.show(study.notes)
-        job.load_maps(study.maps, above=_vector_results(study.folder / "study.gpkg"))
+        vectors = _vector_results(study.folder / "study.gpkg", colour_scale(study.maps))
+        job.load_maps(study.maps, above=vectors)
 
 
-def _vector_results(path: Path) -> list[Result]:
+def _vector_results(path: Path, scale: tuple[float, float] | None) -> list[Result]:
     from ...core.formats.vectors import layer_names
 
     looks: dict[str, tuple[str, styles.Style]] = {
         "cells": (tr("Grid cells"), styles.small_points),
         "thiessen": (tr("Thiessen polygons"), styles.thin_outline),
         "basin": (tr("Basin"), styles.outline),
-        "gauges": (tr("Gauges"), styles.depths),
+        "gauges": (tr("Gauges"), partial(styles.depths, scale=scale)),
     }
     present = layer_names(path) if path.is_file() else []
     return [

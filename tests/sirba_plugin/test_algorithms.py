@@ -1,7 +1,9 @@
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -113,6 +115,20 @@ def test_maps_are_in_order_when_qgis_adds_them_inside_their_group(run, fitted, p
     bridge.setLayerInsertionPoint(bridge.InsertionPoint(root, 0))
     periods = [node.name().split("-")[0] for node in root.findLayers()]
     assert periods == ["100", "50", "20", "10", "5"]
+
+
+def test_the_map_tool_and_the_study_agree_on_part_of_a_grid(run, frame, maxima, grid, tmp_path):
+    table = frame(maxima)
+    west = table.groupby("station")["lon"].first().nsmallest(4).index
+    table[table["station"].isin(west)].to_csv(tmp_path / "west.csv", index=False)
+    inputs = {"INPUT": str(tmp_path / "west.csv"), "GRID": grid["OUTPUT"], "BUFFER": 5, **COARSE}
+    first, second = (gdal.Open(run(name, **inputs)["MAP"]) for name in ("study", "rainfallmap"))
+    np.testing.assert_allclose(first.ReadAsArray(), second.ReadAsArray(), rtol=1e-5)
+
+
+def test_a_misspelt_distribution_is_refused(run, maxima):
+    with pytest.raises(QgsProcessingException, match="DISTRIBUTION"):
+        run("fitdistributions", INPUT=maxima, DISTRIBUTION="gumble")
 
 
 def test_study_of_selected_stations(run, project, tmp_path):
