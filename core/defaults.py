@@ -11,3 +11,5 @@ DESIGN_LIFE_YEARS = 50
 BUFFER_KM = 30.0
 VARIOGRAM = "stable"
 SEED = 1997
+ESTIMATORS = ("lmoments", "likelihood", "moments")
+CONFIDENCE = 0.9

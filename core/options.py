@@ -36,6 +36,8 @@ class Options:
     buffer_km: float = defaults.BUFFER_KM
     resolution_m: float | None = None
     seed: int = defaults.SEED
+    estimator: str = defaults.ESTIMATORS[0]
+    confidence: float = defaults.CONFIDENCE
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "return_periods", checked_return_periods(self.return_periods))
@@ -46,6 +48,18 @@ class Options:
         plotting_positions(1, self.plotting_position)
         check_method(self.method)
         check_model(self.variogram)
+        if self.estimator not in defaults.ESTIMATORS:
+            raise InputError(
+                tr(
+                    "'{name}' is not an estimator. Choose one of: {names}.",
+                    name=self.estimator,
+                    names=", ".join(defaults.ESTIMATORS),
+                )
+            )
+        if not 0.5 <= self.confidence <= 0.99:
+            raise InputError(tr("The confidence must be from 0.5 to 0.99: write, say, 0.9."))
+        if self.seed < 0:
+            raise InputError(tr("The seed must be 0 or more."))
         if self.design_life_years < 1:
             raise InputError(tr("The design life must be 1 year or more."))
 

@@ -39,7 +39,7 @@ def run_study(
     gauges = read_gauges(inputs.gauges, inputs.stations, progress.part(0, 0.15))
     gauges = annual_maxima(gauges, options.durations_h, options.rule, progress.part(0.15, 0.2))
     samples = gauge_samples(gauges, options.duration_h, options.min_years)
-    bounds = _bounds(samples, basin, options)
+    bounds = grid_bounds(samples, basin, options)
     cells = _cells(inputs, bounds, options, progress.part(0.2, 0.35))
     fits = fit_gauges(samples, options, progress.part(0.35, 0.6))
     options = replace(options, distribution=fits.distribution)
@@ -67,7 +67,7 @@ def run_study(
     return replace(study, folder=folder, maps=maps.moved_to(folder) if maps else None)
 
 
-def _bounds(
+def grid_bounds(
     samples: Samples, basin: bytes | None, options: Options
 ) -> tuple[float, float, float, float] | None:
     """The box of the gauges and the map. Refuses a wrong basin or pixel size before long work."""

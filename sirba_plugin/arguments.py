@@ -72,6 +72,10 @@ def _add_study_options(parser: ArgumentParser) -> None:
     for flag, field, kind, metavar, meaning, default in (
         ("--return-periods", "return_periods", _periods, "LIST", tr("in years"), periods),
         ("--distribution", "distribution", str, "NAME", tr("such as gumbel"), defaults.AUTO),
+        ("--estimator", "estimator", str, "NAME", ", ".join(defaults.ESTIMATORS), "lmoments"),
+        ("--confidence", "confidence", float, "SHARE", tr("of the limits"), defaults.CONFIDENCE),
+        ("--duration", "duration_h", _duration, "DURATION", tr("to fit and map"), "1d"),
+        ("--seed", "seed", int, "NUMBER", tr("of the simulations"), defaults.SEED),
         ("--method", "method", str, "NAME", tr("map method"), defaults.AUTO),
         ("--resolution", "resolution_m", float, "METRES", tr("pixel size"), defaults.AUTO),
         ("--min-years", "min_years", int, "YEARS", tr("fewest for a fit"), defaults.MIN_YEARS),
@@ -116,6 +120,13 @@ def _point(text: str) -> tuple[float, float]:
     raise InputError(
         tr("'{text}' is not a longitude and a latitude. Write, say, -1.5,12.4.", text=text)
     )
+
+
+def _duration(text: str) -> float:
+    first, *others = parse_durations(text)
+    if others:
+        raise InputError(tr("Give one duration to fit, such as 1d, not '{text}'.", text=text))
+    return first
 
 
 def _periods(text: str) -> tuple[float, ...]:

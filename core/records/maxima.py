@@ -18,6 +18,7 @@ from .windows import steps_per_window, window_maxima
 from .years import CALENDAR_YEAR, YearRule
 
 MAXIMA_COLUMNS = ["station", "year", "duration_h", "rain_mm"]
+MOST_GAUGES_LISTED = 30
 
 
 def annual_maxima(
@@ -99,7 +100,21 @@ def _rule_notes(rule: YearRule) -> Iterator[Note]:
 
 
 def _dropped_notes(years: pd.DataFrame) -> Iterator[Note]:
-    for (station, reason), rows in years[~years["kept"]].groupby(["station", "reason"]):
+    dropped = years[~years["kept"]]
+    if dropped["station"].nunique() > MOST_GAUGES_LISTED:
+        for reason, rows in dropped.groupby("reason"):
+            yield Note(
+                tr(
+                    "Dropped {count} years at {gauges} gauges ({reason}); the table of years "
+                    "lists them all: {years}.",
+                    count=len(rows),
+                    gauges=rows["station"].nunique(),
+                    reason=reason,
+                    years=listing(f"{row.station} {row.year}" for row in rows.itertuples()),
+                )
+            )
+        return
+    for (station, reason), rows in dropped.groupby(["station", "reason"]):
         yield Note(
             tr(
                 "{station}: dropped {years} ({reason}).",

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 class Ddf(SirbaAlgorithm):
     group_id = "duration"
-    choices = (*YEARS, *QUANTILES, "DURATIONS", "MIN_YEARS")
+    choices = (*YEARS, *QUANTILES, "DURATIONS", "MIN_YEARS", "CONFIDENCE", "SEED")
 
     def displayName(self) -> str:
         return tr("Depth-duration-frequency curves")

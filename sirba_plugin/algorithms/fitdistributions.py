@@ -15,7 +15,15 @@ if TYPE_CHECKING:
 
 class FitDistributions(SirbaAlgorithm):
     group_id = "frequency"
-    choices = (*SAMPLES, *QUANTILES, "PLOTTING_POSITION", "DESIGN_LIFE", "SEED")
+    choices = (
+        *SAMPLES,
+        *QUANTILES,
+        "PLOTTING_POSITION",
+        "DESIGN_LIFE",
+        "SEED",
+        "ESTIMATOR",
+        "CONFIDENCE",
+    )
 
     def displayName(self) -> str:
         return tr("Fit distributions")

@@ -38,10 +38,10 @@ class RainfallMap(SirbaAlgorithm):
 
     def compute(self, job: Job) -> None:
         from ...core.mapping import map_rainfall
-        from ...core.study import _bounds
+        from ...core.study import grid_bounds
 
         basin, samples = job.basin(), job.samples(until=0.2)
-        bounds = _bounds(samples, basin, job.options)
+        bounds = grid_bounds(samples, basin, job.options)
         cells = job.cells("GRID", job.progress.part(0.2, 0.5), bounds) if job.has("GRID") else None
         maps = map_rainfall(
             samples, cells, basin, job.options, job.folder(), job.progress.part(0.5, 1)

@@ -27,6 +27,8 @@ class Study(SirbaAlgorithm):
         "DESIGN_LIFE",
         "METHOD",
         "SEED",
+        "ESTIMATOR",
+        "CONFIDENCE",
     )
 
     def displayName(self) -> str:
