@@ -152,7 +152,7 @@ class Generalised(Distribution):
 
     def _quantile(self, *arguments: Array) -> Array:
         probability, location, scale, xi = arguments
-        xi = _away_from_zero(xi)
+        xi = away_from_zero(xi)
         return location + scale / xi * np.expm1(xi * self.base.reduced_quantile(probability))
 
     def _cdf(self, *arguments: Array) -> Array:
@@ -167,7 +167,7 @@ class Generalised(Distribution):
     @staticmethod
     def _reduced(values: Array, location: Array, scale: Array, xi: Array) -> Array:
         """Infinite beyond the end of the support."""
-        xi = _away_from_zero(xi)
+        xi = away_from_zero(xi)
         return np.log1p(np.maximum(xi / scale * (values - location), -1)) / xi
 
 
@@ -197,5 +197,6 @@ def box_cox(base: float, exponent: Array) -> Array:
     return np.log(base) * exprel(exponent * np.log(base))
 
 
-def _away_from_zero(xi: Array) -> Array:
+def away_from_zero(xi: Array) -> Array:
+    """An exponent that can be divided by, with the same limit."""
     return np.where(xi == 0, 1e-30, xi)
