@@ -13,7 +13,7 @@ from .defaults import AUTO
 from .formats.geopackage import Layer
 from .formats.rasters import write_rasters
 from .formats.staging import staged_file, staged_folder
-from .frequency.fits import chosen_family
+from .frequency.choice import choose_family
 from .frequency.probability import period_label
 from .frequency.samples import Samples, cell_statistics
 from .messages import InputError, Note, Notes, listing, tr
@@ -61,7 +61,7 @@ def map_rainfall(
     area, area_notes = _area(placed.statistics, basin_wkb, options)
     grid = pixel_grid(area, options.resolution_m)
     table = cell_statistics(cells, samples.duration_h, options.min_years)[0] if cells else None
-    evidence = Evidence(placed, table, chosen_family(options), area, options)
+    evidence = Evidence(placed, table, choose_family(samples.statistics, options)[0], area, options)
     name = options.method
     if name == AUTO:
         name = "kriged_quantiles" if cells is None else "grid_ratio"

@@ -42,7 +42,7 @@ def run_study(
     bounds = grid_bounds(samples, basin, options)
     cells = _cells(inputs, bounds, options, progress.part(0.2, 0.35))
     fits = fit_gauges(samples, options, progress.part(0.35, 0.6))
-    options = replace(options, distribution=fits.distribution)
+    asked, options = options, replace(options, distribution=fits.distribution)
     ddf, ddf_notes = _ddf(
         gauges.only(samples.statistics["station"]), options, progress.part(0.6, 0.7)
     )
@@ -61,7 +61,7 @@ def run_study(
             maps = map_rainfall(samples, cells, basin, options, scratch, progress.part(0.7, 0.9))
             notes += maps.notes
         steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
-        study = Study(scratch, inputs, options, *steps, tuple(dict.fromkeys(notes)))
+        study = Study(scratch, inputs, asked, *steps, tuple(dict.fromkeys(notes)))
         write_study(study, report_html(study))
         progress(1.0)
     return replace(study, folder=folder, maps=maps.moved_to(folder) if maps else None)

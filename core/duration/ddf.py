@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
+from ..frequency.choice import choose_family
 from ..frequency.distribution import Distribution
-from ..frequency.fits import chosen_family
+from ..frequency.limits import depth_limits
 from ..frequency.lmoments import LMoments
 from ..frequency.probability import period_label
 from ..frequency.statistics import statistics_table
@@ -33,12 +34,15 @@ class Ddf:
 
 def ddf_curves(gauges: Gauges, options: Options, progress: Progress = SILENT) -> Ddf:
     """Curves of the gauges that have enough years at two durations or more."""
-    statistics, law = _duration_statistics(gauges, options), chosen_family(options)
+    statistics = _duration_statistics(gauges, options)
+    law = choose_family(_nearest_duration(statistics, options.duration_h), options)[0]
     periods = np.array(options.return_periods)
-    curves, tables = [], []
-    for name, rows in progress.over(list(statistics.groupby("station", sort=False))):
+    curves, tables = [], {}
+    by_years = sorted(statistics.groupby("station"), key=lambda item: item[1]["n_years"].min())
+    for name, rows in progress.over(by_years):
         durations_h = rows["duration_h"].to_numpy()
-        growth = law.depths(periods, law.from_lmoments(normalised_lmoments(rows, law)))
+        lmoments = normalised_lmoments(rows, law)
+        growth = law.depths(periods, law.from_lmoments(lmoments))
         if len(rows) < 2 or np.isnan(growth).any():
             continue
         a, n = power_law(durations_h, rows["l1"].to_numpy())
@@ -48,17 +52,16 @@ def ddf_curves(gauges: Gauges, options: Options, progress: Progress = SILENT) ->
         curves.append(
             {"station": name, "ddf_a": a, "ddf_n": n, "ddf_error_pct": error_pct, **factors}
         )
-        tables.append(_depth_rows(name, durations_h, periods, np.outer(mean_mm, growth)))
+        # The durations share their storms, so together they count as one record.
+        years = int(rows["n_years"].min())
+        limits = depth_limits(law, lmoments, years, periods, options.confidence, options.seed)
+        depths_mm = [np.outer(mean_mm, factor) for factor in (growth, *limits)]
+        tables[name] = _depth_rows(name, durations_h, periods, depths_mm)
     if not curves:
-        raise InputError(
-            tr(
-                "DDF curves need a gauge with {years} years of maxima at two durations or more, "
-                "and a distribution that fits it. Give records, or maxima of several durations.",
-                years=options.min_years,
-            )
-        )
+        raise _no_curves(options)
     located = gauges.located(pd.DataFrame(curves).assign(distribution=law.name))
-    return Ddf(located, pd.concat(tables, ignore_index=True), tuple(_notes(gauges, located)))
+    table = pd.concat([tables[name] for name in located["station"]], ignore_index=True)
+    return Ddf(located, table, tuple(_notes(gauges, located)))
 
 
 def power_law(durations_h: Array, depths_mm: Array) -> tuple[float, float]:
@@ -85,18 +88,39 @@ def _duration_statistics(gauges: Gauges, options: Options) -> pd.DataFrame:
         raise InputError(tr("DDF curves need records or annual maxima, not only statistics."))
     table = statistics_table(gauges.maxima, ["station", "duration_h"])
     usable = (table["n_years"] >= options.min_years) & (table["l2"] > 0)
+    if table[usable].groupby("station").size().le(1).all():
+        raise _no_curves(options)
     return table[usable].sort_values("duration_h", kind="stable")
 
 
-def _depth_rows(name: str, durations_h: Array, periods: Array, depths_mm: Array) -> pd.DataFrame:
+def _nearest_duration(statistics: pd.DataFrame, duration_h: float) -> pd.DataFrame:
+    gap_h = (statistics["duration_h"] - duration_h).abs()
+    return statistics[gap_h == gap_h.min()]
+
+
+def _no_curves(options: Options) -> InputError:
+    return InputError(
+        tr(
+            "DDF curves need a gauge with {years} years of maxima at two durations or more, "
+            "and a distribution that fits it. Give records, or maxima of several durations.",
+            years=options.min_years,
+        )
+    )
+
+
+def _depth_rows(
+    name: str, durations_h: Array, periods: Array, depths_mm: list[Array]
+) -> pd.DataFrame:
     hours = np.repeat(durations_h, len(periods))
     return pd.DataFrame(
         {
             "station": name,
             "duration_h": hours,
             "return_period": np.tile(periods, len(durations_h)),
-            "rain_mm": depths_mm.ravel(),
-            "intensity_mm_h": depths_mm.ravel() / hours,
+            "rain_mm": depths_mm[0].ravel(),
+            "intensity_mm_h": depths_mm[0].ravel() / hours,
+            "lower_mm": depths_mm[1].ravel(),
+            "upper_mm": depths_mm[2].ravel(),
         }
     )
 

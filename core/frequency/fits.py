@@ -1,26 +1,34 @@
-"""Every family fitted to every gauge."""
+"""Every family fitted to every gauge, tested and ranked."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .. import defaults
-from ..messages import InputError, Note, Notes, listing, tr
+from ..messages import Note, Notes, tr
 from ..options import Options
 from ..progress import SILENT, Progress
-from .distribution import Distribution
+from .cautions import fit_cautions
+from .choice import choose_family
 from .families import FAMILY_NAMES, family
-from .probability import residual_risk
-from .quantiles import depth_columns, fitted_depths
+from .gauge_fit import GaugeFit, fit_gauge
+from .goodness import TEST_COLUMNS, fit_tests
+from .probability import period_label, residual_risk
 from .samples import Samples
-from .scores import SCORE_COLUMNS, fit_scores
-from .statistics import lmoments_of
+from .scores import SCORE_COLUMNS, fit_scores, lmoment_distance
 
-PARAMETER_COLUMNS = ["location", "scale", "xi", "shape"]
+PARAMETER_COLUMNS = ["location", "scale", "xi", "shape", "alpha", "beta", "gamma", "delta"]
+FIT_COLUMNS = [
+    *("station", "distribution", "estimator", "rank"),
+    *(*PARAMETER_COLUMNS, *SCORE_COLUMNS, *TEST_COLUMNS, "lmoment_distance", "note"),
+]
+QUANTILE_COLUMNS = [
+    *("station", "distribution", "return_period", "rain_mm", "lower_mm", "upper_mm"),
+    "residual_risk",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,99 +39,76 @@ class Fits:
     quantiles: pd.DataFrame
     gauges: pd.DataFrame
     distribution: str
+    reason: str
     notes: Notes
 
 
-def chosen_family(options: Options) -> Distribution:
-    automatic = options.distribution == defaults.AUTO
-    return family(defaults.DISTRIBUTION if automatic else options.distribution)
+def fit_gauges(
+    samples: Samples,
+    options: Options,
+    progress: Progress = SILENT,
+    *,
+    tests: bool = True,
+    families: Sequence[str] = FAMILY_NAMES,
+) -> Fits:
+    """A family with no fit at a gauge has its reason in ``note``. The chosen one has limits."""
+    chosen, reason = choose_family(samples.statistics, options)
+    laws = [family(name) for name in dict.fromkeys([*families, chosen.name])]
+    rows, depths = [], []
+    # Gauges of one record length share their simulations.
+    for _, gauge in progress.over(list(samples.statistics.sort_values("n_years").iterrows())):
+        name, series = gauge["station"], samples.series.get(gauge["station"])
+        for law in laws:
+            fit = fit_gauge(gauge, series, law, options)
+            rows.append({"station": name, **_fit_row(fit, series, tests)})
+            depths += [(name, law.name, *row) for row in _depth_rows(fit, law is chosen)]
+    order = pd.Index(samples.statistics["station"])
+    table = _by_station(_ranked(pd.DataFrame(rows).reindex(columns=FIT_COLUMNS)), order)
+    quantiles = _by_station(pd.DataFrame(depths, columns=QUANTILE_COLUMNS), order)
+    own = quantiles[quantiles["distribution"] == chosen.name]
+    gauges = samples.statistics.assign(distribution=chosen.name, **_depth_columns(own))
+    notes = (Note(reason), *fit_cautions(gauges, table, chosen, options))
+    return Fits(table, quantiles, gauges, chosen.name, reason, notes)
 
 
-def fit_gauges(samples: Samples, options: Options, progress: Progress = SILENT) -> Fits:
-    """Fit by L-moments. A family with no fit at a gauge has its reason in ``note``."""
-    chosen, statistics = chosen_family(options), samples.statistics
-    rows, quantiles = [], []
-    for name in progress.over(FAMILY_NAMES):
-        rows += list(_fit_rows(samples, family(name), options))
-        quantiles.append(_quantile_rows(statistics, family(name), options))
-    table = pd.DataFrame(rows)
-    first = ["station", "distribution", *PARAMETER_COLUMNS]
-    last = [*SCORE_COLUMNS, "note"]
-    table = table.reindex(columns=[*first, *(c for c in table if c not in first + last), *last])
-    depths_mm = fitted_depths(statistics, chosen, options.return_periods)
-    columns = depth_columns(depths_mm, options.return_periods)
-    gauges = statistics.assign(distribution=chosen.name, **columns)
-    notes = (*_chosen_notes(table, depths_mm, chosen), *record_length_notes(statistics, options))
-    order = pd.Index(statistics["station"])
-    return Fits(
-        _by_station(table, order),
-        _by_station(pd.concat(quantiles), order),
-        gauges,
-        chosen.name,
-        notes,
+def _fit_row(fit: GaugeFit, series: pd.Series | None, tests: bool) -> dict[str, object]:
+    law, options, note = fit.family, fit.options, fit.note
+    row: dict[str, float] = dict(zip(law.parameters, map(float, fit.parameters)))
+    if fit.fitted:
+        row["lmoment_distance"] = lmoment_distance(fit.lmoments, law, fit.parameters)
+    if fit.fitted and series is not None:
+        ascending = np.sort(series.to_numpy(dtype=float))
+        row |= fit_scores(ascending, law, fit.parameters, options.plotting_position)
+        if np.isnan(row["aic"]):
+            note = f"{note} {tr('No AIC: an observed maximum is impossible under this fit.')}"
+        if tests:
+            row |= fit_tests(ascending, law, fit.parameters, fit.estimator, options.seed)
+    return {"distribution": law.name, "estimator": fit.estimator, **row, "note": note.strip()}
+
+
+def _depth_rows(fit: GaugeFit, with_limits: bool) -> Iterator[tuple[float, ...]]:
+    periods = fit.options.return_periods
+    limits = fit.limits(periods) if with_limits else np.full((2, len(periods)), np.nan)
+    risk = residual_risk(periods, fit.options.design_life_years)
+    return zip(periods, fit.depths(periods), *limits, risk)
+
+
+def _depth_columns(quantiles: pd.DataFrame) -> dict[str, np.ndarray]:
+    """``T100`` and its like, then ``T100_lower`` and ``T100_upper``."""
+    return {
+        period_label(period) + suffix: rows[column].to_numpy()
+        for column, suffix in (("rain_mm", ""), ("lower_mm", "_lower"), ("upper_mm", "_upper"))
+        for period, rows in quantiles.groupby("return_period")
+    }
+
+
+def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """By AICc; then fits that have none, by RMSE; from statistics alone, by the diagram."""
+    fitted = table[PARAMETER_COLUMNS].notna().any(axis=1)
+    ordered = table.assign(failed=~fitted).sort_values(
+        ["failed", "aicc", "rmse_mm", "lmoment_distance"]
     )
-
-
-def record_length_notes(statistics: pd.DataFrame, options: Options) -> Iterator[Note]:
-    """Benson's rule: a return period beyond twice the record is an extrapolation."""
-    longest = max(options.return_periods)
-    short = statistics[2 * statistics["n_years"] < longest]
-    if len(short):
-        text = tr(
-            "The {period:g}-year depth is an extrapolation at {count} of {total} gauges, whose "
-            "records are less than half that long: {stations}.",
-            period=longest,
-            count=len(short),
-            total=len(statistics),
-            stations=listing(short["station"]),
-        )
-        yield Note(text, warning=True)
-
-
-def _fit_rows(samples: Samples, law: Distribution, options: Options) -> Iterator[dict[str, object]]:
-    for _, gauge in samples.statistics.iterrows():
-        lmoments = lmoments_of(gauge, law.logarithmic)
-        parameters = law.from_lmoments(lmoments)
-        note, scores = law.remark(lmoments, parameters), {}
-        if gauge["station"] in samples.series and np.isfinite(parameters).all():
-            ascending = np.sort(samples.series[gauge["station"]].to_numpy())
-            scores = fit_scores(ascending, law, parameters, options.plotting_position)
-            if np.isnan(scores["aic"]):
-                note = f"{note} {tr('No AIC: an observed maximum is impossible under this fit.')}"
-        yield {
-            "station": gauge["station"],
-            "distribution": law.name,
-            **dict(zip(law.parameters, map(float, parameters))),
-            **scores,
-            "note": note.strip(),
-        }
-
-
-def _quantile_rows(statistics: pd.DataFrame, law: Distribution, options: Options) -> pd.DataFrame:
-    periods = np.tile(options.return_periods, len(statistics))
-    return pd.DataFrame(
-        {
-            "station": np.repeat(statistics["station"].to_numpy(), len(options.return_periods)),
-            "distribution": law.name,
-            "return_period": periods,
-            "rain_mm": fitted_depths(statistics, law, options.return_periods).ravel(),
-            "residual_risk": residual_risk(periods, options.design_life_years),
-        }
-    )
-
-
-def _chosen_notes(table: pd.DataFrame, depths_mm: np.ndarray, law: Distribution) -> Iterator[Note]:
-    failed = table[table["distribution"] == law.name][np.isnan(depths_mm).any(axis=1)]
-    if len(failed):
-        text = tr(
-            "{family} cannot be fitted at {stations}. {reason} Choose another distribution.",
-            family=law.label,
-            stations=listing(failed["station"]),
-            reason=failed["note"].iloc[0],
-        )
-        if len(failed) == len(depths_mm):
-            raise InputError(text)
-        yield Note(text, warning=True)
+    return table.assign(rank=ordered.groupby("station").cumcount() + 1)
 
 
 def _by_station(table: pd.DataFrame, order: pd.Index) -> pd.DataFrame:

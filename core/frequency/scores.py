@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import eval_sh_legendre, ndtr
 
 from ..arrays import Array
-from .distribution import Distribution
+from .distribution import Distribution, Logarithmic
+from .lmoments import LMoments
 from .probability import plotting_positions
 
 SCORE_COLUMNS = ["rmse_mm", "mae_mm", "mape_pct", "r2", "log_likelihood", "aic", "aicc", "bic"]
+
+_SCORES = np.linspace(-7.5, 7.5, 151)
+_LMOMENT_WEIGHTS = np.exp(-(_SCORES**2) / 2) * eval_sh_legendre([[1], [2], [3]], ndtr(_SCORES))
 
 
 def fit_scores(
@@ -38,3 +43,14 @@ def fit_scores(
         count * np.log(size) - 2 * likelihood,
     )
     return dict(zip(SCORE_COLUMNS, map(float, values)))
+
+
+def lmoment_distance(observed: LMoments, family: Distribution, parameters: Array) -> float:
+    """From a gauge to its fit on the diagram of L-skewness and L-kurtosis.
+
+    NaN for families that say nothing there: those fitted to logarithms or to L-kurtosis itself.
+    """
+    if isinstance(family, Logarithmic) or len(family.parameters) > 3:
+        return np.nan
+    l2, l3, l4 = _LMOMENT_WEIGHTS @ family.quantile(ndtr(_SCORES), parameters)
+    return float(np.hypot(l3 / l2 - observed.t3, l4 / l2 - observed.t4))

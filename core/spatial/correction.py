@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
-from ..frequency.fits import chosen_family
+from ..frequency.choice import choose_family
 from ..frequency.lmoments import lowest_lkurtosis
 from ..frequency.quantiles import depth_columns, fitted_depths
 from ..frequency.samples import Samples, cell_statistics
@@ -39,7 +39,8 @@ class Correction:
 def correct_grid(samples: Samples, cells: Cells, options: Options) -> Correction:
     """The corrected cells, with their T-year depths."""
     statistics, notes = cell_statistics(cells, samples.duration_h, options.min_years)
-    correction, law = correct_statistics(samples.statistics, statistics), chosen_family(options)
+    correction = correct_statistics(samples.statistics, statistics)
+    law = choose_family(samples.statistics, options)[0]
     depths_mm = fitted_depths(correction.cells, law, options.return_periods)
     if failed := int(np.isnan(depths_mm).any(axis=1).sum()):
         text = tr("{family} has no fit at {count} corrected cells.", family=law.label, count=failed)
