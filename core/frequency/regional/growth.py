@@ -1,0 +1,108 @@
+"""The regional growth curve and its errors (Hosking and Wallis, 1997, sections 6.2 to 6.4)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from ...arrays import Array
+from ...progress import Progress
+from ..distribution import Distribution
+from ..lmoments import LMoments
+from ..statistics import lmoments_of
+from .dependence import Dependence
+from .measures import regional_mean
+
+SIMULATIONS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class GrowthCurve:
+    """A law fitted to the pooled L-moments of maxima divided by their gauge's mean.
+
+    ``gauges`` holds each gauge's five scaled L-moments, shaped (5, gauges).
+    """
+
+    law: Distribution
+    gauges: Array
+    years: Array
+
+    @classmethod
+    def of(cls, statistics: pd.DataFrame, law: Distribution) -> GrowthCurve:
+        means_mm = statistics["l1"].to_numpy(dtype=float)
+        gauges = _scaled(lmoments_of(statistics, law.logarithmic), means_mm, law)
+        return cls(law, gauges, statistics["n_years"].to_numpy(dtype=float))
+
+    @property
+    def lmoments(self) -> LMoments:
+        return LMoments.of(*regional_mean(self.gauges, self.years))
+
+    @property
+    def parameters(self) -> Array:
+        return self.law.from_lmoments(self.lmoments)
+
+    def gauge_parameters(self, real_shares: Array) -> Array:
+        """A law per gauge, keeping only these shares of its departures in L-CV, t3 and t4."""
+        lcv, t3, t4 = real_shares
+        centre = np.array(self.lmoments)[:, None]
+        departures = np.nan_to_num(self.gauges - centre) * np.array([[lcv], [lcv], [t3], [t4], [0]])
+        parameters = self.law.from_lmoments(LMoments.of(*(centre + departures)))
+        return np.where(np.isfinite(parameters), parameters, self.parameters[:, None])
+
+
+def error_ratios(
+    curve: GrowthCurve,
+    real_shares: Array,
+    dependence: Dependence,
+    return_periods: Sequence[float],
+    seed: int,
+    progress: Progress,
+) -> tuple[Array, Array]:
+    """Estimated over true growth factors, and depths, shaped (gauges, simulations, periods).
+
+    Each simulated region deals the gauges' laws out afresh, and has the real years of record. It
+    is NaN where the law has no fit.
+    """
+    law, random = curve.law, np.random.default_rng(seed)
+    laws, count = curve.gauge_parameters(real_shares), len(curve.years)
+    dealt = random.permuted(np.tile(np.arange(count), (SIMULATIONS, 1)), axis=1).T
+    span = 1 + max(years.max() for years in dependence.years)
+    shared = np.sqrt(dependence.correlation) * random.standard_normal((SIMULATIONS, span))
+    means, scaled = np.empty((count, SIMULATIONS)), np.empty((5, SIMULATIONS, count))
+    for gauge, years in enumerate(progress.over(dependence.years)):
+        own = random.standard_normal((SIMULATIONS, len(years)))
+        scores = shared[:, years] + np.sqrt(1 - dependence.correlation) * own
+        samples = law.quantile(ndtr(scores), laws[:, dealt[gauge], None])
+        means[gauge] = samples.mean(axis=1)
+        scaled[..., gauge] = _scaled(law.lmoments_of(samples), means[gauge], law)
+    fitted = law.from_lmoments(LMoments.of(*regional_mean(scaled, curve.years)))
+    true = law.depths(return_periods, laws)[dealt]
+    growth = law.depths(return_periods, fitted) / np.where(true > 0, true, np.nan)
+    return growth, growth * means[..., None]
+
+
+def limits(estimates: Array, ratios: Array, confidence: float) -> tuple[Array, Array]:
+    """Lower and upper limits, from ratios whose last axes are simulations and return periods.
+
+    A limit is NaN where the simulations cannot bound the estimate.
+    """
+    tail = (1 - confidence) / 2
+    unbounded = np.isnan(ratios).all(axis=-2, keepdims=True)
+    points = np.nanquantile(np.where(unbounded, 0, ratios), [1 - tail, tail], axis=-2)
+    lower, upper = estimates / np.where(points > 0, points, np.nan)
+    return _rising(np.minimum(lower, estimates)), _rising(np.maximum(upper, estimates))
+
+
+def _rising(values: Array) -> Array:
+    return np.where(np.isnan(values), np.nan, np.fmax.accumulate(values, axis=-1))
+
+
+def _scaled(lmoments: LMoments, means: Array, law: Distribution) -> Array:
+    l1, l2, *ratios = lmoments
+    if law.logarithmic:
+        return np.stack([l1 - np.log(means), l2, *ratios])
+    return np.stack([l1 / means, l2 / means, *ratios])
