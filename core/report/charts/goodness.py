@@ -39,6 +39,8 @@ def quantile_plot(
         return message(figure, tr("Choose a distribution that has a fit."))
     ends = (axes.dataLim.extents.min(), axes.dataLim.extents.max())
     (diagonal,) = axes.plot(ends, ends, color=GREY, lw=1, zorder=1)
+    if plotting_positions(1, formula)[0] >= 1:
+        entries.append((axes.plot([], [], ls="")[0], tr("Largest maximum not shown (infinite T)")))
     finish(figure, [*entries, (diagonal, tr("Perfect fit"))])
 
 

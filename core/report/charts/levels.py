@@ -37,7 +37,7 @@ def return_levels(
     title = tr("Rainfall ({unit})", unit=unit) if unit else tr("Rainfall / mean")
     (axes,) = panels(figure, (tr("Return period (years)"), title))
     periods = _periods(samples, formula)
-    entries, bands = [], []
+    entries, bands, endless = [], [], []
     for index, sample in enumerate(samples):
         lines = []
         for curve, label, look in traces(samples, index):
@@ -49,9 +49,12 @@ def return_levels(
         if len(values := ascending(sample)):
             x = scale(_observed_periods(len(values), formula))
             observed = axes.plot(x, values, **sample_dots(samples, index))
+            if np.isnan(x[-1]):
+                endless.append(_at_right_edge(axes, values[-1], observed[0].get_color()))
         entries += sample_entries(axes, samples, index, lines, observed)
     _period_axis(axes, scale, periods[0], periods[-1])
-    finish(figure, entries + bands[:1] + _extrapolation(axes, scale, samples, periods[-1]))
+    entries += endless[:1] + bands[:1]
+    finish(figure, entries + _extrapolation(axes, scale, samples, periods[-1]))
 
 
 def growth_curve(figure: Figure, growth: pd.DataFrame, scaled: Sequence[pd.Series] = ()) -> None:
@@ -102,6 +105,12 @@ def _periods(samples: Sequence[Sample], formula: str) -> Array:
         for curve in sample.curves:
             known.extend(() if curve.band is None else np.asarray(curve.band[0], dtype=float))
     return 1 + np.geomspace(max(np.nanmin(known) - 1, 1e-6), np.nanmax(known) - 1, 120)
+
+
+def _at_right_edge(axes: Axes, depth_mm: float, shade: Any) -> Entry:
+    axes.update_datalim([(0, depth_mm)])
+    (mark,) = axes.plot(0.99, depth_mm, ">", color=shade, transform=axes.get_yaxis_transform())
+    return mark, tr("Largest maximum (infinite T)")
 
 
 def _band(axes: Axes, scale: Scale, band: Sequence[Any], shade: str) -> Entry:

@@ -88,7 +88,7 @@ def panels(figure: Figure, *titles: tuple[str, str]) -> list[Axes]:
         axes.tick_params(labelsize=FONT_PT - 1, colors=INK, length=0, pad=4)
         axes.grid(color="#dddddd", linewidth=0.6)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(9 if axis is axes.yaxis else 7, steps=[1, 2, 5, 10]))
         for side, spine in axes.spines.items():
             spine.set(visible=side in ("left", "bottom"), color=GREY)
     return list(figure.axes)
@@ -113,8 +113,10 @@ def _legend(figure: Figure, entries: Sequence[Entry]) -> int:
     handles, labels = [entry[0] for entry in entries], [_short(entry[1]) for entry in entries]
     columns = _columns(labels, figure.get_figwidth() - 0.3)
     if len(labels) > (room := columns * _LEGEND_ROWS):
-        labels[room - 1 :] = [tr("and {count} more", count=len(labels) - room + 1)]
-        handles[room - 1 :] = figure.axes[0].plot([], [], ls="")
+        # The last entries explain the shading and the marks, so they stay.
+        cut = slice(room - 3, -2)
+        labels[cut] = [tr("and {count} more", count=len(labels[cut]))]
+        handles[cut] = figure.axes[0].plot([], [], ls="")
     # Labels are set afterwards, because matplotlib drops those that start with an underscore.
     legend = figure.legend(
         handles,
@@ -135,8 +137,11 @@ def _columns(labels: Sequence[str], width_in: float) -> int:
     """The most that fit across; matplotlib fills them downwards, the first ones deepest."""
     for columns in range(min(len(labels), 8), 1, -1):
         rows, deeper = divmod(min(len(labels), columns * _LEGEND_ROWS), columns)
+        if 0 < deeper < columns - rows:
+            continue  # fewer columns would hold them in as many rows
         starts = [index * rows + min(index, deeper) for index in range(columns + 1)]
-        letters = sum(max(map(len, labels[a:b])) for a, b in zip(starts, starts[1:]))
+        shown = [*labels[: starts[-1] - 2], *labels[-2:]]
+        letters = sum(max(map(len, shown[a:b])) for a, b in zip(starts, starts[1:]))
         if columns * _LEGEND_KEY_IN + letters * _CHARACTER_IN <= width_in:
             return columns
     return 1
