@@ -79,9 +79,12 @@ def _log_maxima(xi: Array, shape: Array, argument: Array) -> Array:
 
 
 def _solve(t3: Array, t4: Array) -> tuple[Array, Array]:
-    """Xi and shape, by Newton's method from the generalised Pareto law."""
+    """Xi and shape, by Newton's method from a blend of the logistic and Pareto laws."""
     possible = (np.abs(t3) < 1) & (t4 > lowest_lkurtosis(t3)) & (t4 < _highest_lkurtosis(t3))
-    xi, shape = _clear_of_zero((3 * t3 - 1) / (1 + t3), 1e-6), np.ones_like(t3)
+    highest, pareto = _highest_lkurtosis(t3), t3 * (1 + 5 * t3) / (5 + t3)
+    blend = np.clip((highest - t4) / (highest - pareto), 0.02, 1)
+    xi = _clear_of_zero(t3 + blend**1.5 * ((3 * t3 - 1) / (1 + t3) - t3), 1e-6)
+    shape = _clear_of_zero(2 * blend**0.7 - 1, 1e-4)
     error, active = np.full_like(t3, np.inf), np.flatnonzero(possible)
     for steps_left in reversed(range(_NEWTON_STEPS)):
         *moved, error[active] = _newton(xi[active], shape[active], t3[active], t4[active])

@@ -5,7 +5,7 @@ deviation and skewness. It is a gamma law, shifted, and mirrored if the skewness
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, gammaln
 
 from ...arrays import Array
 from ...messages import tr
@@ -53,9 +53,19 @@ class Pearson3(Distribution):
         return np.where(sign > 0, probability, 1 - probability)
 
     def _log_density(self, *arguments: Array) -> Array:
-        values, *parameters = arguments
-        bound, sign, *gamma = _as_gamma(*parameters)
-        return _GAMMA._log_density(sign * (values - bound), *gamma)
+        """Written to stay smooth through zero skewness, which the likelihood search crosses."""
+        values, mean, sd, skewness = arguments
+        skewness = np.where(np.abs(skewness) < 1e-7, 1e-7, skewness)
+        shape, offset = 4 / skewness**2, skewness / (2 * sd) * (values - mean)
+        logs = np.log1p(offset)
+        constant = np.log(sd * np.sqrt(2 * np.pi)) + _stirling_error(shape)
+        return np.where(offset > -1, shape * (logs - offset) - logs - constant, -np.inf)
+
+
+def _stirling_error(shape: Array) -> Array:
+    exact = gammaln(shape) - (shape - 0.5) * np.log(shape) + shape - np.log(2 * np.pi) / 2
+    series = 1 / (12 * shape) - 1 / (360 * shape**3) + 1 / (1260 * shape**5)
+    return np.where(shape < 30, exact, series)
 
 
 def _as_gamma(mean: Array, sd: Array, skewness: Array) -> tuple[Array, Array, Array, Array]:
