@@ -7,6 +7,8 @@ from html import escape
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import QgsApplication
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QDialog
 
 from ..core.messages import InputError, tr
 from . import examples, icons
@@ -19,7 +21,10 @@ MENU = "&Sirba"
 
 
 class Action(NamedTuple):
-    """A menu entry. ``start`` takes the QGIS interface and may raise ``InputError``."""
+    """A menu entry. ``start`` takes the QGIS interface and may raise ``InputError``.
+
+    A dialog that it returns is closed when the plugin is unloaded.
+    """
 
     icon: str
     text: str
@@ -27,9 +32,16 @@ class Action(NamedTuple):
     on_toolbar: bool = False
 
 
+def open_fitting(iface: Any) -> object:
+    from ..ui.fitting.dialog import open_dialog
+
+    return open_dialog(iface)
+
+
 def actions() -> list[Action]:
     return [
         Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
+        Action("frequency", tr("Fit distributions…"), open_fitting, on_toolbar=True),
         Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),
         Action("sample", tr("Make a synthetic sample…"), examples.open_sample),
     ]
@@ -44,6 +56,7 @@ class SirbaPlugin:
         self.provider: SirbaProvider | None = None
         self.toolbar: Any = None
         self.entries: list[Any] = []
+        self.dialogs: list[QDialog] = []
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -63,6 +76,9 @@ class SirbaPlugin:
             self.entries.append(entry)
 
     def unload(self) -> None:
+        while self.dialogs:
+            if not sip.isdeleted(dialog := self.dialogs.pop()):
+                dialog.close()
         for entry in self.entries:
             self.iface.removePluginMenu(MENU, entry)
             entry.deleteLater()
@@ -77,6 +93,7 @@ class SirbaPlugin:
         try:
             if problem := missing_packages_message():
                 raise InputError(problem)
-            action.start(self.iface)
+            if isinstance(dialog := action.start(self.iface), QDialog):
+                self.dialogs.append(dialog)
         except InputError as error:
             self.iface.messageBar().pushCritical("Sirba", escape(str(error)))

@@ -1,0 +1,1 @@
+"""The dialog that fits distributions to the gauges picked on the map."""

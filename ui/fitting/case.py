@@ -1,0 +1,112 @@
+"""What the dialog is asked to show, and the fits that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ...core.frequency.families import family
+from ...core.frequency.gauge_fit import GaugeFit, fit_gauge
+from ...core.frequency.samples import Samples, gauge_samples
+from ...core.messages import Note, listing, tr
+from ...core.options import Options
+from ...core.records.gauges import Gauges
+from ...core.report.charts import Curve, Sample
+
+MOST_CHARTED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Never changed once made, so that tasks can share it.
+
+    ``network`` is the whole layer, with its records if it has any. ``names`` are the selected
+    gauges, and ``options.distribution`` names a family, never ``auto``.
+    """
+
+    network: Gauges
+    names: tuple[str, ...]
+    options: Options
+    compared: tuple[str, ...]
+    left_out: Mapping[str, Collection[int]]
+
+    @cached_property
+    def gauges(self) -> Gauges:
+        """The selected gauges, without the years left out."""
+        return self._without_years(self.network.only(self.names))
+
+    @cached_property
+    def samples(self) -> Samples:
+        return gauge_samples(self.gauges, self.options.duration_h, self.options.min_years)
+
+    @cached_property
+    def all_samples(self) -> Samples:
+        gauges = self._without_years(self.network)
+        return gauge_samples(gauges, self.options.duration_h, self.options.min_years)
+
+    @property
+    def fitted_names(self) -> list[str]:
+        return list(self.samples.statistics["station"])
+
+    @property
+    def charted(self) -> list[str]:
+        return self.fitted_names[:MOST_CHARTED]
+
+    @property
+    def families(self) -> list[str]:
+        return list(dict.fromkeys([self.options.distribution, *self.compared]))
+
+    def fit(self, name: str, distribution: str | None = None) -> GaugeFit:
+        key = (name, distribution or self.options.distribution)
+        if key not in self._fits:
+            row = self.samples.statistics.iloc[self.fitted_names.index(name)]
+            series = self.samples.series.get(name)
+            self._fits[key] = fit_gauge(row, series, family(key[1]), self.options)
+        return self._fits[key]
+
+    def chart_samples(self, bands: Mapping[str, Any] | None = None) -> list[Sample]:
+        """``bands`` holds the limits of the chosen family, by gauge."""
+        return [
+            Sample(name, self.samples.series.get(name), list(self._curves(name, bands or {})))
+            for name in self.charted
+        ]
+
+    def notes(self) -> Iterator[Note]:
+        yield from self.samples.notes
+        longest, years = max(self.options.return_periods), self.samples.statistics["n_years"]
+        counts = zip(self.fitted_names, years)
+        if short := [f"{name} ({count:g})" for name, count in counts if 2 * count < longest]:
+            text = tr(
+                "The {period:g}-year depth is an extrapolation, beyond twice the years of record "
+                "at {gauges}.",
+                period=longest,
+                gauges=listing(short, 4),
+            )
+            yield Note(text, warning=True)
+        for name in self.charted:
+            if (fit := self.fit(name)).note:
+                yield Note(f"{name}, {fit.family.label}. {fit.note}", warning=not fit.fitted)
+        for name in self.names:
+            if left_out := sorted(self.left_out.get(name, ())):
+                yield Note(tr("Left out at {name}: {years}.", name=name, years=listing(left_out)))
+
+    @cached_property
+    def _fits(self) -> dict[tuple[str, str], GaugeFit]:
+        return {}
+
+    def _curves(self, name: str, bands: Mapping[str, Any]) -> Iterator[Curve]:
+        for distribution in self.families:
+            fit = self.fit(name, distribution)
+            band = bands.get(name) if distribution == self.options.distribution else None
+            yield Curve(fit.family.label, fit.family, fit.parameters, band)
+
+    def _without_years(self, gauges: Gauges) -> Gauges:
+        pairs = [(name, year) for name, years in self.left_out.items() for year in years]
+        if gauges.maxima is None or not pairs:
+            return gauges
+        left_out = pd.MultiIndex.from_frame(gauges.maxima[["station", "year"]]).isin(pairs)
+        return replace(gauges, maxima=gauges.maxima[~left_out])

@@ -1,0 +1,133 @@
+"""The tabs that are chiefly a chart."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.PyQt.QtWidgets import QComboBox
+
+from ...core.duration.ddf import Ddf, ddf_curves
+from ...core.frequency.regional.analysis import Region, regional_analysis
+from ...core.frequency.samples import at_duration
+from ...core.messages import InputError, Notes, tr
+from ...core.progress import Progress
+from ...core.report import charts
+from ..table_view import Column
+from .case import Case
+from .tab import Tab
+from .table_tabs import depth_columns
+
+BAND_PERIODS = (1.01, 1.05, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100, 200)
+
+
+class ReturnLevels(Tab):
+    slow = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.axis_box = QComboBox()
+        self.axis_box.addItem(tr("Gumbel axis"), "gumbel")
+        self.axis_box.addItem(tr("Log axis"), "log")
+        self.axis_box.currentIndexChanged.connect(self.changed)
+        self.chart.controls.addWidget(self.axis_box)
+
+    def title(self) -> str:
+        return tr("Return levels")
+
+    def compute(self, case: Case, progress: Progress) -> dict[str, Any]:
+        periods = np.union1d(BAND_PERIODS, case.options.return_periods)
+        names = progress.over(case.charted)
+        return {name: (periods, *case.fit(name).limits(periods)) for name in names}
+
+    def draw(self, case: Case, result: dict[str, Any] | None) -> None:
+        axis, formula = self.axis_box.currentData(), case.options.plotting_position
+        charts.return_levels(self.figure, case.chart_samples(result), axis, formula)
+
+
+class QuantilePlot(Tab):
+    def title(self) -> str:
+        return tr("Q-Q")
+
+    def draw(self, case: Case, result: None) -> None:
+        charts.quantile_plot(self.figure, case.chart_samples(), case.options.plotting_position)
+
+
+class Density(Tab):
+    def title(self) -> str:
+        return tr("Density, CDF")
+
+    def draw(self, case: Case, result: None) -> None:
+        charts.density_and_cdf(self.figure, case.chart_samples(), case.options.plotting_position)
+
+
+class Diagram(Tab):
+    compares = False
+
+    def title(self) -> str:
+        return tr("L-moments")
+
+    def draw(self, case: Case, result: None) -> None:
+        charts.lmoment_diagram(self.figure, case.all_samples.statistics, case.names)
+
+
+class Series(Tab):
+    def title(self) -> str:
+        return tr("Maxima")
+
+    def draw(self, case: Case, result: None) -> None:
+        whole = case.network.only(case.charted)
+        if whole.maxima is None:
+            raise InputError(tr("This chart needs annual maxima, and only statistics are known."))
+        maxima = at_duration(whole.maxima, case.options.duration_h).set_index("year")
+        samples = [charts.Sample(name, rows) for name, rows in maxima.groupby("station")["rain_mm"]]
+        dropped = {}
+        if whole.years is not None:
+            dropped = dict(iter(whole.years[~whole.years["kept"]].groupby("station")["year"]))
+        charts.maxima_series(self.figure, samples, dropped, case.left_out)
+
+
+class Durations(Tab):
+    has_table = slow = True
+
+    def title(self) -> str:
+        return tr("DDF, IDF")
+
+    def compute(self, case: Case, progress: Progress) -> Ddf:
+        return ddf_curves(case.gauges.only(case.charted), case.options, progress)
+
+    def draw(self, case: Case, result: Ddf | None) -> None:
+        if result is None:
+            return self.clear(tr("Fitting the curves…"))
+        charts.ddf_and_idf(self.figure, result.table)
+        gauge, *depths = depth_columns(case)
+        duration = Column("duration_h", tr("Duration (h)"), 2)
+        intensity = Column("intensity_mm_h", tr("Intensity (mm/h)"), 2)
+        self.table.fill(result.table, [gauge, duration, *depths, intensity])
+
+    def notes(self, case: Case, result: Ddf | None) -> Notes:
+        return (*super().notes(case, result), *(result.notes if result else ()))
+
+
+class Pooled(Tab):
+    has_table = slow = True
+    compares = False
+
+    def title(self) -> str:
+        return tr("Region")
+
+    def compute(self, case: Case, progress: Progress) -> Region:
+        return regional_analysis(case.samples, case.options, progress)
+
+    def draw(self, case: Case, result: Region | None) -> None:
+        if len(case.fitted_names) < 2:
+            raise InputError(tr("Select two gauges or more to pool them as a region."))
+        if result is None:
+            return self.clear(tr("Simulating the region…"))
+        scaled = [series / series.mean() for series in case.samples.series.values()]
+        charts.growth_curve(self.figure, result.growth, scaled)
+        table = result.quantiles.merge(result.sites[["station", "discordancy"]], on="station")
+        self.table.fill(table, [*depth_columns(case), Column("discordancy", tr("Discordancy"), 2)])
+
+    def notes(self, case: Case, result: Region | None) -> Notes:
+        return result.notes if result else ()

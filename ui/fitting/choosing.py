@@ -1,0 +1,77 @@
+"""What "Use this fit" stores, and what the dialog says of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+
+from qgis.core import QgsVectorLayer
+
+from ...core.frequency.estimators import estimator_label
+from ...core.frequency.families import family
+from ...core.messages import InputError, Note, Notes, listing, tr
+from ...core.records.durations import duration_label
+from ...core.records.years import YearRule
+from .case import Case
+from .stored import Entry, store_fits, stored_fits
+
+
+def use_fit(
+    layer: QgsVectorLayer, case: Case, features: Mapping[str, list[int]], rule: YearRule
+) -> Notes:
+    """Store each selected gauge's own fit of the chosen family."""
+    fits = {name: _entry(case, name, rule) for name in case.fitted_names if case.fit(name).fitted}
+    if not fits:
+        raise InputError(tr("Nothing was stored: this distribution has no fit. Choose another."))
+    store_fits(layer, fits, features, case.options.return_periods)
+    if skipped := [name for name in case.names if name not in fits]:
+        text = tr("Nothing was stored, for lack of a fit, at {names}.", names=listing(skipped))
+        return (Note(text, warning=True),)
+    return ()
+
+
+def years_left_out(layer: QgsVectorLayer) -> dict[str, frozenset[int]]:
+    try:
+        return {name: frozenset(fit["left_out"]) for name, fit in stored_fits(layer).items()}
+    except InputError:
+        return {}
+
+
+def summary(layer: QgsVectorLayer | None, names: list[str]) -> tuple[str, bool]:
+    """A sentence or two on the stored fits, and whether any of these gauges has one."""
+    try:
+        fits = {} if layer is None else stored_fits(layer)
+    except InputError as error:
+        return str(error), False
+    return " ".join(_sentences(fits, names)), any(name in fits for name in names)
+
+
+def _sentences(fits: Mapping[str, Entry], names: list[str]) -> Iterator[str]:
+    if len(names) == 1 and (fit := fits.get(names[0])):
+        yield tr(
+            "Stored here: {family}, {estimator}, {duration}.",
+            family=family(fit["distribution"]).label,
+            estimator=estimator_label(fit["estimator"]),
+            duration=duration_label(fit["duration_h"]),
+        )
+    if fits:
+        yield tr("Gauges with a stored fit: {count}.", count=len(fits))
+    if len(durations_h := sorted({fit["duration_h"] for fit in fits.values()})) > 1:
+        text = tr(
+            "The stored fits mix durations ({durations}): do not map them together.",
+            durations=listing(map(duration_label, durations_h)),
+        )
+        yield str(Note(text, warning=True))
+
+
+def _entry(case: Case, name: str, rule: YearRule) -> Entry:
+    fit = case.fit(name)
+    return {
+        "distribution": fit.family.name,
+        "estimator": fit.estimator,
+        "parameters": fit.parameters.tolist(),
+        "duration_h": case.options.duration_h,
+        "n_years": fit.size,
+        "left_out": sorted(case.left_out.get(name, ())),
+        "year_rule": asdict(rule) if case.network.records else None,
+    }

@@ -1,0 +1,116 @@
+"""The tables of families and of quantiles."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ...core.frequency.estimators import estimator_label
+from ...core.frequency.families import FAMILY_NAMES, family
+from ...core.frequency.fits import fit_gauges
+from ...core.frequency.probability import residual_risk
+from ...core.messages import tr
+from ...core.progress import SILENT, Progress
+from ..table_view import Column
+from .case import Case
+from .tab import Tab
+
+
+def depth_columns(case: Case) -> list[Column]:
+    whole = all(period.is_integer() for period in case.options.return_periods)
+    level = 100 * case.options.confidence
+    return [
+        Column("station", tr("Gauge")),
+        Column("return_period", tr("T (years)"), 0 if whole else 2),
+        Column("rain_mm", tr("Rainfall (mm)"), 1),
+        Column("lower_mm", tr("Lower {level:g}% (mm)", level=level), 1),
+        Column("upper_mm", tr("Upper {level:g}% (mm)", level=level), 1),
+    ]
+
+
+class Families(Tab):
+    has_chart, has_table, slow = False, True, True
+
+    def title(self) -> str:
+        return tr("Families")
+
+    def compute(self, case: Case, progress: Progress, tests: bool = True) -> pd.DataFrame:
+        samples = replace(case.samples, statistics=case.samples.statistics[: len(case.charted)])
+        table = fit_gauges(samples, case.options, progress, tests=tests).table
+        return table.sort_values("rank", kind="stable").assign(
+            distribution=table["distribution"].map({n: family(n).label for n in FAMILY_NAMES}),
+            estimator=table["estimator"].map(estimator_label),
+        )
+
+    def draw(self, case: Case, result: pd.DataFrame | None) -> None:
+        alone = len(case.charted) == 1
+        if result is None and alone and case.options.estimator == "lmoments":
+            result = self.compute(case, SILENT, tests=False)
+        self.table.fill(pd.DataFrame() if result is None else result, _family_columns())
+
+
+class Quantiles(Tab):
+    has_chart, has_table, slow, compares = False, True, True, False
+
+    def title(self) -> str:
+        return tr("Quantiles")
+
+    def compute(self, case: Case, progress: Progress) -> pd.DataFrame:
+        names = progress.over(case.fitted_names)
+        return pd.concat([row for name in names for row in _quantile_rows(case, name, True)])
+
+    def draw(self, case: Case, result: pd.DataFrame | None) -> None:
+        if result is None:
+            names = case.charted if case.charted == case.fitted_names else []
+            rows = [row for name in names for row in _quantile_rows(case, name, False)]
+            result = pd.concat(rows) if rows else pd.DataFrame()
+        gauge, *depths = depth_columns(case)
+        risk = tr("Risk in {years} years (%)", years=case.options.design_life_years)
+        tip = tr("The chance that this depth is exceeded at least once in the design life")
+        last = [Column("risk_pct", risk, 1, tip), Column("note", tr("Note"))]
+        self.table.fill(result, [gauge, Column("family", tr("Distribution")), *depths, *last])
+
+
+def _quantile_rows(case: Case, name: str, with_limits: bool) -> list[pd.DataFrame]:
+    periods, tables = case.options.return_periods, []
+    for distribution in case.families:
+        fit = case.fit(name, distribution)
+        lower_mm, upper_mm = fit.limits(periods) if with_limits else (None, None)
+        beyond = [tr("Extrapolated") if period > 2 * fit.size else "" for period in periods]
+        columns = {
+            "station": name,
+            "family": fit.family.label,
+            "return_period": periods,
+            "rain_mm": fit.depths(periods),
+            "lower_mm": lower_mm,
+            "upper_mm": upper_mm,
+            "risk_pct": 100 * residual_risk(periods, case.options.design_life_years),
+            "note": beyond if fit.fitted else fit.note,
+        }
+        tables.append(pd.DataFrame(columns))
+    return tables
+
+
+def _family_columns() -> list[Column]:
+    test = tr("{test} test: a bootstrap p-value under 0.05 rejects the family")
+    return [
+        Column("station", tr("Gauge")),
+        Column("distribution", tr("Distribution")),
+        Column("rank", tr("Rank"), 0, tr("By AICc; from statistics, by the L-moment diagram")),
+        Column("rmse_mm", tr("RMSE (mm)"), 2),
+        Column("ks_p", tr("KS p"), 3, test.format(test="Kolmogorov-Smirnov")),
+        Column("ad_p", tr("AD p"), 3, test.format(test="Anderson-Darling")),
+        Column("cvm_p", tr("CvM p"), 3, test.format(test="Cramér-von Mises")),
+        *(Column(name.lower(), name, 1) for name in ("AIC", "AICc", "BIC")),
+        Column("mae_mm", tr("MAE (mm)"), 2),
+        Column("mape_pct", tr("MAPE (%)"), 1),
+        Column("r2", "R²", 3),
+        Column("location", tr("Location"), 3),
+        Column("scale", tr("Scale"), 3),
+        Column("xi", tr("xi (> 0: heavy tail)"), 3),
+        Column("shape", tr("Shape"), 3),
+        *(Column(name, name, 3) for name in ("alpha", "beta", "gamma", "delta")),
+        Column("estimator", tr("Estimator")),
+        Column("note", tr("Note")),
+    ]
