@@ -27,11 +27,11 @@ def maximise(
     ``start`` is shaped (variables, problems), the variables being of order one, with one bound
     each. ``objective(points, rows)`` takes points shaped (variables, ..., len(rows)) for the
     problems numbered ``rows``, and returns log-likelihoods shaped (..., len(rows)). It must be
-    finite at the start and smooth to 1e-4 beyond the bounds; elsewhere it may be minus infinity.
+    finite at the start and smooth to 1e-5 beyond the bounds; elsewhere it may be minus infinity.
     """
     low, high = np.reshape(lower, (-1, 1)), np.reshape(upper, (-1, 1))
     points = np.clip(start, low, high).astype(float)
-    converged, spacing = np.zeros(points.shape[1], dtype=bool), np.full(points.shape[1], 1e-4)
+    converged, spacing = np.zeros(points.shape[1], dtype=bool), np.full(points.shape[1], 1e-5)
     with np.errstate(all="ignore"):
         rows = np.flatnonzero(np.isfinite(objective(points, np.arange(points.shape[1]))))
         for _ in range(_STEPS):
@@ -47,7 +47,7 @@ def maximise(
             converged[rows] = gain < np.where(moved, _CONVERGED, _STALLED)
             # Near the edge of the support, differences need a finer spacing.
             spacing[rows[~moved]] /= 10
-            rows = rows[~converged[rows] & (spacing[rows] > 5e-7)]
+            rows = rows[~converged[rows] & (spacing[rows] > 5e-8)]
     return np.where(converged, points, np.nan)
 
 
@@ -57,13 +57,15 @@ def _derivatives(
     """The value, gradient (variables, rows) and Hessian (rows, variables, variables)."""
     count = len(points)
     axes, pairs = np.eye(count), list(combinations(range(count), 2))
-    offsets = np.array([np.zeros(count), *axes, *-axes, *(axes[i] + axes[j] for i, j in pairs)])
+    directions = np.array([*axes, *(axes[i] + axes[j] for i, j in pairs)])
+    offsets = np.vstack([np.zeros(count), directions, -directions])
     values = objective(points[:, None] + offsets.T[..., None] * spacing, rows)
-    ahead, behind, across = np.split(values[1:] - values[0], [count, 2 * count])
-    hessian = axes * (ahead + behind).T[..., None]
-    for (i, j), both in zip(pairs, across):
-        hessian[:, i, j] = hessian[:, j, i] = both - ahead[i] - ahead[j]
-    return values[0], (ahead - behind) / (2 * spacing), hessian / spacing[:, None, None] ** 2
+    ahead, behind = np.split(values[1:] - values[0], 2)
+    bends, gradient = ahead + behind, (ahead - behind)[:count] / (2 * spacing)
+    hessian = axes * bends[:count].T[..., None]
+    for (i, j), both in zip(pairs, bends[count:]):
+        hessian[:, i, j] = hessian[:, j, i] = (both - bends[i] - bends[j]) / 2
+    return values[0], gradient, hessian / spacing[:, None, None] ** 2
 
 
 def _step(

@@ -82,7 +82,8 @@ def _solve(t3: Array, t4: Array) -> tuple[Array, Array]:
     """Xi and shape, by Newton's method from a blend of the logistic and Pareto laws."""
     possible = (np.abs(t3) < 1) & (t4 > lowest_lkurtosis(t3)) & (t4 < _highest_lkurtosis(t3))
     highest, pareto = _highest_lkurtosis(t3), t3 * (1 + 5 * t3) / (5 + t3)
-    blend = np.clip((highest - t4) / (highest - pareto), 0.02, 1)
+    # At high L-skewness a second root lies near the logistic law: start well clear of it.
+    blend = np.clip((highest - t4) / (highest - pareto), np.maximum(t3, 0.02), 1)
     xi = _clear_of_zero(t3 + blend**1.5 * ((3 * t3 - 1) / (1 + t3) - t3), 1e-6)
     shape = _clear_of_zero(2 * blend**0.7 - 1, 1e-4)
     error, active = np.full_like(t3, np.inf), np.flatnonzero(possible)
@@ -93,7 +94,8 @@ def _solve(t3: Array, t4: Array) -> tuple[Array, Array]:
         if not len(active) or not steps_left:
             break
         xi[active], shape[active] = (values[going_on] for values in moved)
-    return np.where(error < 2e-5, xi, np.nan), shape
+    # A shape held clear of zero leaves a small error in the ratios.
+    return np.where(error < 5e-5, xi, np.nan), shape
 
 
 def _newton(xi: Array, shape: Array, t3: Array, t4: Array) -> tuple[Array, Array, Array]:
