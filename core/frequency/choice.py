@@ -9,9 +9,7 @@ from ..messages import tr
 from ..options import Options
 from .distribution import Distribution
 from .families import family
-from .regional.measures import z_scores
-
-ACCEPTABLE_Z = 1.64
+from .regional.measures import Z_LIMIT, z_scores
 
 
 def choose_family(statistics: pd.DataFrame, options: Options) -> tuple[Distribution, str]:
@@ -28,14 +26,14 @@ def choose_family(statistics: pd.DataFrame, options: Options) -> tuple[Distribut
     if usual.name not in scores:
         return usual, tr("The GEV is used: the gauges' L-moments cannot tell the families apart.")
     nearest = family(min(scores, key=lambda name: abs(scores[name])))
-    values = {"z": scores[usual.name], "limit": ACCEPTABLE_Z}
-    if abs(scores[usual.name]) <= ACCEPTABLE_Z:
+    values = {"z": scores[usual.name], "limit": Z_LIMIT}
+    if abs(scores[usual.name]) <= Z_LIMIT:
         return usual, tr(
             "The GEV is used: it is the limit law of annual maxima, and on the L-moment diagram "
             "the gauges agree with it (Z = {z:.2f}, within ±{limit}).",
             **values,
         )
-    if abs(scores[nearest.name]) <= ACCEPTABLE_Z:
+    if abs(scores[nearest.name]) <= Z_LIMIT:
         return nearest, tr(
             "{family} is used: on the L-moment diagram the gauges lie nearest to it "
             "(Z = {own:.2f}) and reject the GEV (Z = {z:.2f}, beyond ±{limit}).",
@@ -48,5 +46,5 @@ def choose_family(statistics: pd.DataFrame, options: Options) -> tuple[Distribut
         "(Z = {own:.2f}), although none is within ±{limit}.",
         family=nearest.label,
         own=scores[nearest.name],
-        limit=ACCEPTABLE_Z,
+        limit=Z_LIMIT,
     )
