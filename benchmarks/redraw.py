@@ -42,6 +42,8 @@ def main(stations: Path, records: Path, screenshots: Path | None = None) -> None
     dialog = FittingDialog(canvas, None, layer)
     dialog.show()
     settle(dialog)
+    if dialog.picker.network is None:
+        sys.exit(dialog.picker.problem)
     names = dialog.picker.network.gauges.names[:4]
     for index in range(dialog.tab_bar.count()):
         dialog.tab_bar.setCurrentIndex(index)

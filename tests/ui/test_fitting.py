@@ -72,6 +72,7 @@ def test_every_tab_draws(dialog, settle, tmp_path):
         settle(dialog)
         assert bool(dialog.tab.figure.axes) == dialog.tab.has_chart
         assert bool(dialog.tab.table.rowCount()) == dialog.tab.has_table
+    assert not dialog.use_button.isEnabled()  # the regional depths on show are not those stored
     for kind, start in {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}.items():
         dialog.tab.chart.save(tmp_path / f"chart.{kind}")
         assert (tmp_path / f"chart.{kind}").read_bytes().startswith(start)
@@ -129,9 +130,11 @@ def test_chosen_fits_survive_and_are_mapped(
     settle(dialog)
     dialog.picker.gauge_list.selectAll()
     QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
     dialog.picker.select(["Synthetic 04"])
     dialog.family_box.setCurrentIndex(dialog.family_box.findData("gumbel"))
     QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
     depth_mm = dialog.case.fit("Synthetic 04").depths([100])[0]
     assert project.write(str(tmp_path / "study.qgs"))
     project.clear()
@@ -152,11 +155,12 @@ def test_chosen_fits_survive_and_are_mapped(
     assert min(depths.values()) < mean_mm < max(depths.values())
 
 
-def test_names_stay_text(open_on, add_points, maxima_file, project, tmp_path):
+def test_names_stay_text(settle, open_on, add_points, maxima_file, project, tmp_path):
     name = "=N'Konni \\ <b>$1$"
     pd.read_csv(maxima_file).replace("Synthetic 01", name).to_csv(tmp_path / "a.csv", index=False)
     dialog = open_on(layer := add_points(tmp_path / "a.csv"))
     QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
     table = to_frame(layer, project.transformContext())
     assert set(table.dropna(subset=["chosen_T100"])["station"]) == {name}
     assert name in dialog.notes.toPlainText()
@@ -165,12 +169,14 @@ def test_names_stay_text(open_on, add_points, maxima_file, project, tmp_path):
     dialog.picker.select(["Synthetic 02"])
     dialog.duration_box.setCurrentText("2d")
     QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
     assert "mix durations" in dialog.stored_label.text()
     dialog.picker.gauge_list.selectAll()
     QTest.mouseClick(dialog.forget_button, LEFT)
     assert layer.fields().indexOf("chosen_T100") < 0
     layer.setCustomProperty(stored.PROPERTY, '{"version": 2}')
     QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
     assert "newer Sirba" in dialog.notes.toPlainText()
 
 
@@ -227,3 +233,35 @@ def test_unloading_closes_the_dialog(qgis_iface, add_points, maxima_file, monkey
     assert not dialog.isVisible()
     assert qgis_iface.mapCanvas().mapTool() is None
     QTest.qWait(300)
+
+
+def test_many_slow_fits_go_to_a_task(dialog, settle):
+    dialog.estimator_box.setCurrentIndex(dialog.estimator_box.findData("likelihood"))
+    dialog.picker.gauge_list.selectAll()
+    assert dialog.case is None
+    settle(dialog)
+    assert "first 6 of 12 gauges" in dialog.notes.toPlainText()
+    assert dialog.use_button.isEnabled()
+
+
+def test_a_filter_on_the_layer_is_followed(dialog, settle):
+    dialog.picker.layer.setSubsetString("year > 2000 and station = 'Synthetic 02'")
+    settle(dialog)
+    assert dialog.picker.network.gauges.names == ["Synthetic 02"]
+    assert dialog.picker.network.gauges.maxima["year"].min() > 2000
+
+
+def test_a_long_layer_of_records(open_on, add_points, settle, tmp_path):
+    days = pd.date_range("2001-01-01", "2011-12-31")
+    rain_mm = np.random.default_rng(1).exponential(5, len(days)).round(1)
+    table = pd.DataFrame({"station": 7, "lon": 1.5, "lat": 13.5, "date": days, "rain_mm": rain_mm})
+    table.to_csv(tmp_path / "synthetic.csv", index=False)
+    dialog = open_on(layer := add_points(tmp_path / "synthetic.csv"))
+    assert layer.selectedFeatureCount() == len(days)
+    dialog.picker.last_month.setValue(3)
+    settle(dialog)
+    expected = table[days.month <= 3].groupby(table["date"].dt.year)["rain_mm"].max()
+    np.testing.assert_allclose(dialog.case.samples.series["7"], expected, rtol=1e-6)
+    QTest.mouseClick(dialog.use_button, LEFT)
+    settle(dialog)
+    assert next(layer.getFeatures())["chosen_distribution"] == "gev"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -12,8 +13,8 @@ import pandas as pd
 from ...core.frequency.families import family
 from ...core.frequency.gauge_fit import GaugeFit, fit_gauge
 from ...core.frequency.samples import Samples, gauge_samples
-from ...core.messages import Note, listing, tr
 from ...core.options import Options
+from ...core.progress import Progress
 from ...core.records.gauges import Gauges
 from ...core.report.charts import Curve, Sample
 
@@ -75,24 +76,16 @@ class Case:
             for name in self.charted
         ]
 
-    def notes(self) -> Iterator[Note]:
-        yield from self.samples.notes
-        longest, years = max(self.options.return_periods), self.samples.statistics["n_years"]
-        counts = zip(self.fitted_names, years)
-        if short := [f"{name} ({count:g})" for name, count in counts if 2 * count < longest]:
-            text = tr(
-                "The {period:g}-year depth is an extrapolation, beyond twice the years of record "
-                "at {gauges}.",
-                period=longest,
-                gauges=listing(short, 4),
-            )
-            yield Note(text, warning=True)
-        for name in self.charted:
-            if (fit := self.fit(name)).note:
-                yield Note(f"{name}, {fit.family.label}. {fit.note}", warning=not fit.fitted)
-        for name in self.names:
-            if left_out := sorted(self.left_out.get(name, ())):
-                yield Note(tr("Left out at {name}: {years}.", name=name, years=listing(left_out)))
+    @property
+    def is_quick(self) -> bool:
+        """Whether the charted fits are few or simple enough to be made between two clicks."""
+        waiting = len(self.charted) * len(self.families) - len(self._fits)
+        return waiting <= (2 if self.options.estimator == "likelihood" else 24)
+
+    def fit_charted(self, progress: Progress) -> Case:
+        for name, distribution in progress.over(list(product(self.charted, self.families))):
+            self.fit(name, distribution)
+        return self
 
     @cached_property
     def _fits(self) -> dict[tuple[str, str], GaugeFit]:

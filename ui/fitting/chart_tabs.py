@@ -5,15 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtWidgets import QComboBox
+import pandas as pd
+from qgis.PyQt.QtWidgets import QComboBox, QSplitter
 
 from ...core.duration.ddf import Ddf, ddf_curves
+from ...core.frequency.choice import choose_family
 from ...core.frequency.regional.analysis import Region, regional_analysis
 from ...core.frequency.samples import at_duration
 from ...core.messages import InputError, Notes, tr
 from ...core.progress import Progress
 from ...core.report import charts
-from ..table_view import Column
+from ..table_view import Column, TableView
 from .case import Case
 from .tab import Tab
 from .table_tabs import depth_columns
@@ -89,6 +91,7 @@ class Series(Tab):
 
 class Durations(Tab):
     has_table = slow = True
+    shows_own_fits = False
 
     def title(self) -> str:
         return tr("DDF, IDF")
@@ -111,10 +114,24 @@ class Durations(Tab):
 
 class Pooled(Tab):
     has_table = slow = True
+    shows_own_fits = False
     compares = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.measures, tables = TableView(), QSplitter()
+        tables.addWidget(self.table)
+        tables.addWidget(self.measures)
+        tables.setSizes([520, 280])
+        self.splitter.addWidget(tables)
+        self.splitter.setSizes([300, 130])
 
     def title(self) -> str:
         return tr("Region")
+
+    def clear(self, text: str) -> None:
+        super().clear(text)
+        self.measures.fill(pd.DataFrame())
 
     def compute(self, case: Case, progress: Progress) -> Region:
         return regional_analysis(case.samples, case.options, progress)
@@ -128,6 +145,10 @@ class Pooled(Tab):
         charts.growth_curve(self.figure, result.growth, scaled)
         table = result.quantiles.merge(result.sites[["station", "discordancy"]], on="station")
         self.table.fill(table, [*depth_columns(case), Column("discordancy", tr("Discordancy"), 2)])
+        name, value = Column("measure", tr("Measure")), Column("value", tr("Value"), 2)
+        self.measures.fill(result.measures, [name, value, Column("verdict", tr("Verdict"))])
 
     def notes(self, case: Case, result: Region | None) -> Notes:
-        return result.notes if result else ()
+        # The dialog gives the true reason for the family, which it passes on as a named one.
+        _, named = choose_family(case.samples.statistics, case.options)
+        return tuple(note for note in result.notes if note.text != named) if result else ()

@@ -1,4 +1,4 @@
-"""What "Use this fit" stores, and what the dialog says of it."""
+"""The choice of a family, what "Use this fit" stores, and what the dialog says of it."""
 
 from __future__ import annotations
 
@@ -7,20 +7,38 @@ from dataclasses import asdict
 
 from qgis.core import QgsVectorLayer
 
+from ...core.frequency.choice import choose_family
 from ...core.frequency.estimators import estimator_label
 from ...core.frequency.families import family
+from ...core.frequency.samples import gauge_samples
 from ...core.messages import InputError, Note, Notes, listing, tr
+from ...core.options import Options
+from ...core.progress import Progress
 from ...core.records.durations import duration_label
+from ...core.records.gauges import Gauges
 from ...core.records.years import YearRule
 from .case import Case
 from .stored import Entry, store_fits, stored_fits
 
 
-def use_fit(
-    layer: QgsVectorLayer, case: Case, features: Mapping[str, list[int]], rule: YearRule
+def automatic_family(
+    gauges: Gauges, options: Options, progress: Progress
+) -> dict[float, tuple[str, str]]:
+    """The family and its reason, by duration: from the whole layer, as in the toolbox."""
+    samples = gauge_samples(gauges, options.duration_h, options.min_years)
+    law, reason = choose_family(samples.statistics, options)
+    return {options.duration_h: (law.name, reason)}
+
+
+def chosen_fits(case: Case, rule: YearRule, progress: Progress) -> dict[str, Entry]:
+    """Each selected gauge's own fit of the chosen family, if it has one."""
+    names = progress.over(case.fitted_names)
+    return {name: _entry(case, name, rule) for name in names if case.fit(name).fitted}
+
+
+def use_fits(
+    layer: QgsVectorLayer, case: Case, fits: Mapping[str, Entry], features: Mapping[str, list[int]]
 ) -> Notes:
-    """Store each selected gauge's own fit of the chosen family."""
-    fits = {name: _entry(case, name, rule) for name in case.fitted_names if case.fit(name).fitted}
     if not fits:
         raise InputError(tr("Nothing was stored: this distribution has no fit. Choose another."))
     store_fits(layer, fits, features, case.options.return_periods)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
@@ -13,16 +12,13 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog
 
 from ...core import defaults
-from ...core.frequency.choice import choose_family
-from ...core.frequency.samples import gauge_samples
-from ...core.messages import InputError, Note, Notes, tr
-from ...core.options import Options
+from ...core.messages import InputError, Note, tr
 from ...core.progress import Progress
 from ...core.records.gauges import Gauges
 from ..forms import load_form
 from ..gauge_picker import GaugePicker
 from ..tasks import TaskRunner, explain
-from . import chart_tabs, choosing, stored, table_tabs
+from . import chart_tabs, choosing, notes, stored, table_tabs
 from .case import Case
 from .controls import Controls
 
@@ -61,10 +57,13 @@ class FittingDialog(QDialog):
         self._automatic: dict[float, tuple[str, str]] = {}
         self._layer_id, self._notes = "", list[Note]()
         self.picker, self.runner = GaugePicker(canvas), TaskRunner(self)
+        self.storer = TaskRunner(self)
         self.controls = Controls(self, self.refresh)
         self.splitter.insertWidget(0, self.picker)
         self.splitter.setStretchFactor(1, 1)
         self.splitter.setSizes([220, 820])
+        self.notes_splitter.setStretchFactor(0, 1)
+        self.notes_splitter.setSizes([470, 70])
         for kind in TABS:
             tab = kind()
             tab.changed.connect(self.refresh)
@@ -79,7 +78,7 @@ class FittingDialog(QDialog):
 
     @property
     def busy(self) -> bool:
-        return self.runner.busy or self.picker.busy
+        return self.runner.busy or self.storer.busy or self.picker.busy
 
     def refresh(self) -> None:
         """Draw the tab in view at once, and leave its slow part to a task."""
@@ -94,6 +93,7 @@ class FittingDialog(QDialog):
 
     def done(self, result: int) -> None:
         self.runner.drop()
+        self.storer.drop()
         self.picker.stop()
         super().done(result)
 
@@ -102,7 +102,8 @@ class FittingDialog(QDialog):
         self.picker.selection_changed.connect(self._use_selection)
         self.tab_bar.currentChanged.connect(lambda _: self.refresh())
         self.runner.failed.connect(self._fail)
-        for runner in (self.runner, self.picker.runner):
+        self.storer.failed.connect(self._fail)
+        for runner in (self.runner, self.storer, self.picker.runner):
             runner.busy_changed.connect(self._show_busy)
             runner.progressed.connect(self.progress_bar.setValue)
             self.cancel_button.clicked.connect(runner.cancel)
@@ -111,6 +112,7 @@ class FittingDialog(QDialog):
         self.close_button.clicked.connect(self.close)
 
     def _use_network(self) -> None:
+        self.storer.drop()
         network, layer, self._automatic = self.picker.network, self.picker.layer, {}
         if network is not None and layer is not None:
             self.controls.offer_durations(network.durations_h)
@@ -128,21 +130,31 @@ class FittingDialog(QDialog):
         if options.distribution == defaults.AUTO:
             if options.duration_h not in self._automatic:
                 self._say(tr("Choosing a distribution for the layer…"))
-                work = partial(_automatic_family, gauges, options)
-                self.runner.start(tr("Choosing a distribution"), work, self._keep_automatic)
+                self._start(
+                    partial(choosing.automatic_family, gauges, options), self._keep_automatic
+                )
                 return
             name, reason = self._automatic[options.duration_h]
             options, reasons = replace(options, distribution=name), [Note(reason)]
         case = Case(gauges, names, options, self.controls.compared(), dict(self.controls.left_out))
-        self._notes = [*case.notes(), *reasons, *_reading_notes(gauges, names)]
+        if case.is_quick:
+            self._present(reasons, case)
+        else:
+            self._say(tr("Fitting…"))
+            self._start(case.fit_charted, partial(self._present, reasons))
+
+    def _present(self, reasons: list[Note], case: Case) -> None:
+        own = notes.fit_notes(case) if self.tab.shows_own_fits else ()
+        self._notes = [*own, *reasons, *notes.record_notes(case)]
         self.case = case
         self._draw(case, None)
+        self._show_stored()
         if self.tab.slow:
-            self.runner.start(
-                tr("Fitting distributions"),
-                partial(self.tab.compute, case),
-                lambda result: self._guarded(partial(self._draw, case, result)),
-            )
+            self._start(partial(self.tab.compute, case), partial(self._draw, case))
+
+    def _start(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        title = tr("Fitting distributions")
+        self.runner.start(title, work, lambda result: self._guarded(partial(done, result)))
 
     def _keep_automatic(self, choice: dict[float, tuple[str, str]]) -> None:
         self._automatic.update(choice)
@@ -171,10 +183,8 @@ class FittingDialog(QDialog):
         self.tab.chart.refresh()
         self._show_notes([Note(text)])
 
-    def _show_notes(self, notes: Iterable[Note]) -> None:
-        ordered = sorted(dict.fromkeys(notes), key=lambda note: not note.warning)
-        look = {True: "<b>{}</b>", False: "{}"}
-        self.notes.setHtml("<br>".join(look[n.warning].format(escape(str(n))) for n in ordered))
+    def _show_notes(self, shown: Iterable[Note]) -> None:
+        self.notes.setHtml(notes.notes_html(shown))
 
     def _show_busy(self) -> None:
         self.progress_bar.setVisible(self.busy)
@@ -183,18 +193,22 @@ class FittingDialog(QDialog):
     def _show_stored(self) -> None:
         text, any_stored = choosing.summary(self.picker.layer, self.picker.selected)
         self.stored_label.setText(text)
-        self.use_button.setEnabled(self.case is not None)
+        self.use_button.setEnabled(self.case is not None and self.tab.shows_own_fits)
         self.forget_button.setEnabled(any_stored)
 
     def _use_fit(self) -> None:
-        layer, network = self.picker.layer, self.picker.network
-        if self.case is None or network is None:
-            return
+        if self.case is not None:
+            work = partial(choosing.chosen_fits, self.case, self.picker.rule)
+            self.storer.start(tr("Storing the fits"), work, partial(self._store, self.case))
+
+    def _store(self, case: Case, fits: dict[str, stored.Entry]) -> None:
+        assert self.picker.network is not None  # a change of network drops the task
         try:
-            notes = choosing.use_fit(layer, self.case, network.features, self.picker.rule)
+            said = choosing.use_fits(self.picker.layer, case, fits, self.picker.network.features)
         except InputError as error:
-            notes = (Note(str(error), warning=True),)
-        self._show_notes([*notes, *self._notes])
+            said = (Note(str(error), warning=True),)
+        self._notes = [*said, *self._notes]
+        self._show_notes(self._notes)
         self._show_stored()
 
     def _forget_fit(self) -> None:
@@ -203,18 +217,3 @@ class FittingDialog(QDialog):
         except InputError as error:
             self._show_notes([Note(str(error), warning=True)])
         self._show_stored()
-
-
-def _automatic_family(
-    gauges: Gauges, options: Options, progress: Progress
-) -> dict[float, tuple[str, str]]:
-    """From the whole layer and all its years, as in the toolbox."""
-    samples = gauge_samples(gauges, options.duration_h, options.min_years)
-    law, reason = choose_family(samples.statistics, options)
-    return {options.duration_h: (law.name, reason)}
-
-
-def _reading_notes(gauges: Gauges, names: tuple[str, ...]) -> Notes:
-    """Without the notes that concern only some other gauge."""
-    others = tuple(f"{name}:" for name in gauges.names if name not in names)
-    return tuple(note for note in gauges.notes if not note.text.startswith(others))

@@ -26,6 +26,7 @@ class Tab(QWidget):
     changed = pyqtSignal()
     has_chart, has_table, slow = True, False, False
     compares = True  # draws only the first few gauges
+    shows_own_fits = True  # shows the fits that "Use this fit" would store
 
     def __init__(self) -> None:
         super().__init__()
@@ -40,6 +41,7 @@ class Tab(QWidget):
         for part, wanted in ((self.chart, self.has_chart), (self.table, self.has_table)):
             splitter.addWidget(part)
             part.setVisible(wanted)
+        self.splitter = splitter
         splitter.setSizes([300, 130])
         if self.has_table:
             (self.chart.controls if self.has_chart else layout).addWidget(self.copy_button)
