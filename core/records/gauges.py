@@ -22,6 +22,9 @@ class Gauges:
     - ``maxima``: ``year, duration_h, rain_mm``, for kept years;
     - ``years``: ``year, missing_days, kept, reason``, for every year of the records;
     - ``statistics``: ``duration_h, n_years, l1, l2, l3, l4`` and any other moments.
+
+    ``variable`` is ``rain``, ``discharge`` or ``other``; the column is ``rain_mm`` for all three.
+    ``readings`` has a row per file and sheet: ``file`` and how it was read, named as in ``Hints``.
     """
 
     stations: pd.DataFrame
@@ -30,6 +33,8 @@ class Gauges:
     years: pd.DataFrame | None = None
     statistics: pd.DataFrame | None = None
     notes: Notes = ()
+    variable: str = "rain"
+    readings: pd.DataFrame | None = None
 
     @property
     def names(self) -> list[str]:

@@ -14,6 +14,7 @@ from .. import summaries
 from ..columns import Columns
 from ..tables import Source
 from ..tidy import read_columns
+from .hints import NO_HINTS, Hints
 from .records import read_records, time_column
 from .stations import own_stations, with_stations
 
@@ -21,7 +22,11 @@ RECORDS, MAXIMA, STATISTICS = "records", "maxima", "statistics"
 
 
 def read_gauges(
-    sources: Sequence[Source], stations: Source | None = None, progress: Progress = SILENT
+    sources: Sequence[Source],
+    stations: Source | None = None,
+    progress: Progress = SILENT,
+    *,
+    hints: Hints = NO_HINTS,
 ) -> Gauges:
     """Read tables of one form; a gauge may be spread over several of them.
 
