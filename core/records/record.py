@@ -14,11 +14,15 @@ MINUTES_PER_DAY = 1440
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Depths in mm per time step, NaN where missing. ``start`` is the first step's stamp."""
+    """Depths in mm per time step, NaN where missing. ``start`` is the first step's stamp.
+
+    ``filled`` is True at the steps that were estimated and not read; None if there are none.
+    """
 
     start: np.datetime64
     step_minutes: int
     values: Array
+    filled: Array | None = None
 
     @property
     def step(self) -> np.timedelta64:
