@@ -17,6 +17,7 @@ from ..spatial.ground import nearest
 from . import summaries
 from .columns import Columns
 from .grids import is_grid, read_cells
+from .grids.hints import NO_HINTS, GridHints
 from .grids.selection import Bounds, Point
 from .tables import Source
 from .tidy import read_columns
@@ -32,6 +33,7 @@ def read_grid(
     bounds: Bounds | None = None,
     at: Point | None = None,
     progress: Progress = SILENT,
+    hints: GridHints = NO_HINTS,
 ) -> Cells:
     """The cells in and around ``bounds``, or the one nearest to ``at``.
 
@@ -39,7 +41,7 @@ def read_grid(
     """
     grids = [one for one in sources if isinstance(one, Path) and one.is_file() and is_grid(one)]
     if len(grids) == len(sources):
-        return read_cells(grids, durations_h, rule, bounds, at, progress)
+        return read_cells(grids, durations_h, rule, bounds, at, progress, hints)
     tables = [read_columns(one) for one in progress.over(sources) if one not in grids]
     name = listing(table.name for table in tables)
     if grids or len({table.has("l1") for table in tables}) > 1:

@@ -15,6 +15,7 @@ from ...records.grid_maxima import Block, annual_maxima, daily_totals
 from ...records.windows import steps_per_window
 from ...records.years import CALENDAR_YEAR, YearRule
 from . import netcdf
+from .hints import NO_HINTS, GridHints
 from .selection import Bounds, Point, Selection, select
 from .series import read_steps
 from .signatures import grid_format
@@ -28,6 +29,7 @@ def read_cells(
     bounds: Bounds | None = None,
     at: Point | None = None,
     progress: Progress = SILENT,
+    hints: GridHints = NO_HINTS,
 ) -> Cells:
     """Annual maxima from the batch files of one grid, given in any order.
 
@@ -55,6 +57,7 @@ def read_daily_totals(
     bounds: Bounds | None = None,
     at: Point | None = None,
     progress: Progress = SILENT,
+    hints: GridHints = NO_HINTS,
 ) -> tuple[Array, Array, Iterator[Block]]:
     """The cells' longitudes and latitudes, and their daily totals block by block."""
     batches = _batches(paths, bounds, at)
