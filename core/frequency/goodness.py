@@ -14,8 +14,11 @@ TEST_COLUMNS = ["ks", "ks_p", "ad", "ad_p", "cvm", "cvm_p"]
 LEVEL = 0.05
 SAMPLES = 499
 LIKELIHOOD_SAMPLES = 199
-# A value beyond the end of a fitted law counts as this likely, in observed and simulated samples.
-_LEAST_PROBABILITY = 1e-6
+# Smaller p-values of three-parameter families, or more, are refined by a second bootstrap.
+_REFINED_BELOW = 0.2
+# A value beyond the end of a fitted law counts as this many observations further out. An
+# infinite penalty would drown every other difference, in observed and simulated samples alike.
+_BEYOND = 0.1
 
 
 def distances(ascending: Array, family: Distribution, parameters: Array) -> Array:
@@ -24,7 +27,8 @@ def distances(ascending: Array, family: Distribution, parameters: Array) -> Arra
     middles = (np.arange(size) + 0.5) / size
     cdf = family.cdf(ascending, parameters[..., None])
     gaps = cdf - middles
-    cdf = np.clip(cdf, _LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+    cdf = np.where(cdf <= 0, _BEYOND / size, np.where(cdf >= 1, 1 - _BEYOND / size, cdf))
+    cdf = np.clip(cdf, 1e-9, 1 - 1e-9)
     return np.stack(
         [
             np.abs(gaps).max(axis=-1) + 0.5 / size,
@@ -41,13 +45,32 @@ def fit_tests(
     estimator: str = defaults.ESTIMATORS[0],
     seed: int = defaults.SEED,
 ) -> dict[str, float]:
-    """Each statistic and its p-value, among simulated samples that can also be fitted."""
+    """Each statistic and its p-value, among simulated samples that can also be fitted.
+
+    The fitted shape is not the true one, which makes a single bootstrap too lenient. The fast
+    double bootstrap (Davidson and MacKinnon, 2007) corrects this.
+    """
     observed = distances(ascending, family, parameters)
     count = LIKELIHOOD_SAMPLES if estimator == "likelihood" else SAMPLES
     samples = simulated_samples(family, parameters, len(ascending), count, seed)
-    simulated = distances(samples, family, estimate(family, samples, estimator))
-    simulated = simulated[:, np.isfinite(simulated).all(axis=0)]
-    p_values = (1 + (simulated >= observed[:, None]).sum(axis=1)) / (1 + simulated.shape[1])
-    if simulated.shape[1] < 1 / LEVEL or np.isnan(observed).any():
+    refits = estimate(family, samples, estimator)
+    first = _finite(distances(samples, family, refits))
+    p_values = _share_beyond(first, observed)
+    if first.shape[1] < 1 / LEVEL or np.isnan(observed).any():
         p_values = np.full(3, np.nan)
+    elif len(family.parameters) > 2 and p_values.min() < _REFINED_BELOW:
+        draws = np.sort(np.random.default_rng(seed).random(samples.shape))
+        again = family.quantile(draws, refits[..., None])[np.isfinite(refits).all(axis=0)]
+        second = _finite(distances(again, family, estimate(family, again, estimator)))
+        if second.shape[1] >= 1 / LEVEL:
+            critical = [np.quantile(row, 1 - p) for row, p in zip(second, p_values)]
+            p_values = _share_beyond(first, np.array(critical))
     return dict(zip(TEST_COLUMNS, np.column_stack([observed, p_values]).ravel().tolist()))
+
+
+def _finite(simulated: Array) -> Array:
+    return simulated[:, np.isfinite(simulated).all(axis=0)]
+
+
+def _share_beyond(simulated: Array, values: Array) -> Array:
+    return (1 + (simulated >= values[:, None]).sum(axis=1)) / (1 + simulated.shape[1])
