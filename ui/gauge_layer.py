@@ -17,8 +17,8 @@ from qgis.core import (
 
 from ..core import defaults
 from ..core.formats.columns import Columns
+from ..core.formats.gauge_store import is_gauge_store, read_gauge_store, with_store
 from ..core.formats.gauges import read_gauges
-from ..core.formats.study_gauges import holds_maxima, read_study_gauges
 from ..core.formats.tables import Table
 from ..core.messages import InputError, tr
 from ..core.progress import Progress
@@ -84,9 +84,9 @@ class Snapshot:
     def _read(self, table: Table, columns: Columns, records: str, progress: Progress) -> Gauges:
         if records:
             return read_gauges([Path(records)], table, progress)
-        path = Path(self._uri.get("path") or "")
-        if holds_maxima(path, self._uri.get("layerName") or ""):
-            return read_study_gauges(path, table)
+        stored = with_store(table, self._uri.get("path"), self._uri.get("layerName"))
+        if is_gauge_store(stored):
+            return read_gauge_store(stored)
         if not (columns.has("rain_mm") or columns.has("l1")):
             raise InputError(
                 tr(

@@ -1,26 +1,15 @@
-"""The gauges of a study's GeoPackage, read back with their maxima and years."""
+"""The gauges of a study's GeoPackage, as the input of another run."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from pathlib import Path
+import pandas as pd
 
-from ..records.gauges import Gauges
-from .gauges import read_gauges
-from .tables import Table
-from .vectors import layer_names, read_layer
+from ..frequency.statistics import STATISTIC_COLUMNS
 
 
-def holds_maxima(path: Path, layer: str) -> bool:
-    """Whether this is a ``gauges`` layer with an ``annual_maxima`` table beside it."""
-    is_gauges = layer == "gauges" and path.suffix.lower() == ".gpkg" and path.is_file()
-    return is_gauges and "annual_maxima" in layer_names(path)
-
-
-def read_study_gauges(path: Path, stations: Table) -> Gauges:
-    """The maxima and years of the gauges that ``stations`` lists."""
-    gauges = read_gauges([Table(path.name, read_layer(path, "annual_maxima"))], stations)
-    if "years" not in layer_names(path):
-        return gauges
-    years = read_layer(path, "years").astype({"kept": bool}).fillna({"reason": ""})
-    return replace(gauges, years=years).only(gauges.names)
+def without_results(gauges: pd.DataFrame) -> pd.DataFrame:
+    """Names, places and the user's columns. The study wrote those from ``distribution`` on."""
+    names = list(gauges.columns)
+    fitted = names[names.index("distribution") :] if "distribution" in names else []
+    results = {*STATISTIC_COLUMNS, *fitted, "duration_h"} - {"lon", "lat"}
+    return gauges[[name for name in names if name not in results]]
