@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from . import defaults
+from .formats.gauges.hints import Hints
+from .formats.grids.hints import GridHints
 from .frequency.families import family
 from .frequency.probability import checked_return_periods, plotting_positions
 from .messages import InputError, tr
@@ -18,7 +20,7 @@ class Options:
     """Give options by keyword. They are checked at once, before any file is read.
 
     ``durations_h`` are those of the annual maxima and DDF curves; ``duration_h`` is the one that
-    is fitted and mapped.
+    is fitted and mapped. ``hints`` and ``grid_hints`` override the readers' guesses.
     """
 
     durations_h: tuple[float, ...] = defaults.DURATIONS_H
@@ -38,6 +40,8 @@ class Options:
     seed: int = defaults.SEED
     estimator: str = defaults.ESTIMATORS[0]
     confidence: float = defaults.CONFIDENCE
+    hints: Hints = field(default_factory=Hints)
+    grid_hints: GridHints = field(default_factory=GridHints)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "return_periods", checked_return_periods(self.return_periods))

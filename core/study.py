@@ -36,7 +36,9 @@ def run_study(
     """Run every step that the inputs support. The folder's files appear whole or not at all."""
     folder, options = Path(folder), options or Options()
     basin = read_basin(inputs.basin) if isinstance(inputs.basin, (Path, str)) else inputs.basin
-    gauges = read_gauges(inputs.gauges, inputs.stations, progress.part(0, 0.15))
+    gauges = read_gauges(
+        inputs.gauges, inputs.stations, progress.part(0, 0.15), hints=options.hints
+    )
     gauges = annual_maxima(gauges, options.durations_h, options.rule, progress.part(0.15, 0.2))
     samples = gauge_samples(gauges, options.duration_h, options.min_years)
     bounds = grid_bounds(samples, basin, options)
@@ -47,7 +49,7 @@ def run_study(
         gauges.only(samples.statistics["station"]), options, progress.part(0.6, 0.7)
     )
     correction = correct_grid(samples, cells, options) if cells else None
-    notes = gauges.notes + samples.notes + fits.notes + ddf_notes
+    notes = gauges.notes + _variable_notes(gauges) + samples.notes + fits.notes + ddf_notes
     notes += cells.notes + correction.notes if cells and correction else ()
     fits = _with_curves(fits, ddf)
     thiessen, maps = None, None
@@ -92,7 +94,24 @@ def _cells(
         return None
     if bounds is None:
         raise InputError(tr("No gauge has coordinates. Give a table or layer of stations."))
-    return read_grid(inputs.grid, (options.duration_h,), options.rule, bounds, progress=progress)
+    return read_grid(
+        inputs.grid,
+        (options.duration_h,),
+        options.rule,
+        bounds,
+        progress=progress,
+        hints=options.grid_hints,
+    )
+
+
+def _variable_notes(gauges: Gauges) -> Notes:
+    if gauges.variable == "rain":
+        return ()
+    text = tr(
+        "The gauges do not hold rainfall, but the study adds up and labels their values as "
+        "depths in mm."
+    )
+    return (Note(text, warning=True),)
 
 
 def _ddf(gauges: Gauges, options: Options, progress: Progress) -> tuple[Ddf | None, Notes]:

@@ -11,6 +11,8 @@ from typing import Any, NoReturn
 from ..core import defaults
 from ..core.messages import InputError, tr
 from ..core.records.durations import parse_durations
+from .overrides import gauge_overrides, grid_overrides
+from .parsing import parse_duration, parse_periods
 
 
 class _Parser(ArgumentParser):
@@ -53,6 +55,7 @@ def _add_maxima(parser: ArgumentParser) -> None:
     )
     add("--at", type=_point, metavar="LON,LAT", help=tr("take a grid's nearest cell only"))
     _add_years(parser)
+    _add_overrides(parser)
 
 
 def _add_study_files(parser: ArgumentParser) -> None:
@@ -70,11 +73,11 @@ def _add_study_files(parser: ArgumentParser) -> None:
 def _add_study_options(parser: ArgumentParser) -> None:
     periods = ",".join(f"{period:g}" for period in defaults.RETURN_PERIODS)
     for flag, field, kind, metavar, meaning, default in (
-        ("--return-periods", "return_periods", _periods, "LIST", tr("in years"), periods),
+        ("--return-periods", "return_periods", parse_periods, "LIST", tr("in years"), periods),
         ("--distribution", "distribution", str, "NAME", tr("such as gumbel"), defaults.AUTO),
         ("--estimator", "estimator", str, "NAME", ", ".join(defaults.ESTIMATORS), "lmoments"),
         ("--confidence", "confidence", float, "SHARE", tr("of the limits"), defaults.CONFIDENCE),
-        ("--duration", "duration_h", _duration, "DURATION", tr("to fit and map"), "1d"),
+        ("--duration", "duration_h", parse_duration, "DURATION", tr("to fit and map"), "1d"),
         ("--seed", "seed", int, "NUMBER", tr("of the simulations"), defaults.SEED),
         ("--method", "method", str, "NAME", tr("map method"), defaults.AUTO),
         ("--resolution", "resolution_m", float, "METRES", tr("pixel size"), defaults.AUTO),
@@ -85,6 +88,18 @@ def _add_study_options(parser: ArgumentParser) -> None:
             flag, dest=field, type=kind, metavar=metavar, default=SUPPRESS, help=text
         )
     _add_years(parser)
+    _add_overrides(parser)
+
+
+def _add_overrides(parser: ArgumentParser) -> None:
+    for title, overrides in (
+        (tr("how to read gauge files (guessed if not given)"), gauge_overrides()),
+        (tr("how to read grids"), grid_overrides()),
+    ):
+        group = parser.add_argument_group(title)
+        for one in overrides:
+            metavar = "|".join(one.values) or "TEXT"
+            group.add_argument(one.flag, dest=one.name, metavar=metavar, help=one.label)
 
 
 def _add_out(parser: ArgumentParser) -> None:
@@ -120,19 +135,3 @@ def _point(text: str) -> tuple[float, float]:
     raise InputError(
         tr("'{text}' is not a longitude and a latitude. Write, say, -1.5,12.4.", text=text)
     )
-
-
-def _duration(text: str) -> float:
-    first, *others = parse_durations(text)
-    if others:
-        raise InputError(tr("Give one duration to fit, such as 1d, not '{text}'.", text=text))
-    return first
-
-
-def _periods(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(map(float, text.split(",")))
-    except ValueError:
-        raise InputError(
-            tr("'{text}' is not a list of return periods. Write, say, 5,10,100.", text=text)
-        ) from None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
@@ -15,11 +14,13 @@ from qgis.core import (
 from ..core import defaults
 from ..core.frequency.families import FAMILY_NAMES
 from ..core.frequency.positions import POSITIONS
-from ..core.messages import InputError, tr
+from ..core.messages import tr
 from ..core.records.durations import duration_label, parse_durations
 from ..core.spatial.methods import METHOD_NAMES
 from ..core.spatial.names import VARIOGRAMS
+from .overrides import Override, gauge_hints, gauge_overrides, grid_hints, grid_overrides
 from .parameters import advanced, integer, number, one_of, text, value_of
+from .parsing import parse_duration, parse_periods
 
 if TYPE_CHECKING:
     from ..core.options import Options
@@ -28,6 +29,8 @@ YEARS = ("FIRST_MONTH", "LAST_MONTH", "MAX_MISSING_DAYS")
 SAMPLES = ("DURATION", "MIN_YEARS", *YEARS)
 QUANTILES = ("RETURN_PERIODS", "DISTRIBUTION")
 RASTERS = ("RESOLUTION", "BUFFER", "VARIOGRAM")
+HINTS = tuple(override.name for override in gauge_overrides())
+GRID_HINTS = tuple(override.name for override in grid_overrides())
 
 
 class Choice(NamedTuple):
@@ -41,6 +44,7 @@ class Choice(NamedTuple):
 def choice_parameters(names: Collection[str]) -> list[QgsProcessingParameterDefinition]:
     """New definitions of these choices, in the shared order."""
     known = {choice.parameter.name(): choice.parameter for choice in _choices()}
+    known.update({one.name: _override(one) for one in (*gauge_overrides(), *grid_overrides())})
     return [known[name] for name in sorted(set(names), key=list(known).index)]
 
 
@@ -58,7 +62,25 @@ def read_options(
             values[choice.field] = None if value is None else choice.parse(value)
     durations_h = values.setdefault("durations_h", (values.get("duration_h", 24.0),))
     values.setdefault("duration_h", 24.0 if 24.0 in durations_h else durations_h[0])
-    return Options(**values)
+    overridden = {*HINTS, *GRID_HINTS}.intersection(algorithm.choices)
+    texts = {name: _typed(algorithm, parameters, name, context) for name in overridden}
+    return Options(**values, hints=gauge_hints(texts), grid_hints=grid_hints(texts))
+
+
+def _typed(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> str:
+    """As text even for a list, where QGIS would take an unknown value for the default."""
+    return str(algorithm.parameterAsString(parameters, name, context))
+
+
+def _override(override: Override) -> QgsProcessingParameterDefinition:
+    if override.values:
+        return advanced(one_of(override.name, override.label, (defaults.AUTO, *override.values)))
+    return advanced(text(override.name, override.label, None))
 
 
 def _choices() -> list[Choice]:
@@ -68,10 +90,12 @@ def _choices() -> list[Choice]:
 def _usual_choices() -> Iterable[Choice]:
     periods = ",".join(f"{period:g}" for period in defaults.RETURN_PERIODS)
     yield Choice(
-        "return_periods", text("RETURN_PERIODS", tr("Return periods (years)"), periods), _periods
+        "return_periods",
+        text("RETURN_PERIODS", tr("Return periods (years)"), periods),
+        parse_periods,
     )
     label = tr("Duration to fit (such as 1d or 6h)")
-    yield Choice("duration_h", text("DURATION", label, "1d"), _duration)
+    yield Choice("duration_h", text("DURATION", label, "1d"), parse_duration)
     label = tr("Durations of the maxima (such as 30min,6h,1d)")
     durations = ",".join(map(duration_label, defaults.DURATIONS_H))
     yield Choice("durations_h", text("DURATIONS", label, durations), parse_durations)
@@ -106,19 +130,3 @@ def _rare() -> Iterable[Choice]:
     label = tr("Buffer around the basin or the gauges (km)")
     yield Choice("buffer_km", number("BUFFER", label, defaults.BUFFER_KM))
     yield Choice("seed", integer("SEED", tr("Random seed"), defaults.SEED, 0))
-
-
-def _periods(listed: str) -> tuple[float, ...]:
-    try:
-        return tuple(float(item) for item in re.findall(r"[^,;\s]+", listed))
-    except ValueError:
-        raise InputError(
-            tr("'{text}' is not a list of return periods. Write, say, 5,10,100.", text=listed)
-        ) from None
-
-
-def _duration(written: str) -> float:
-    first, *others = parse_durations(written)
-    if others:
-        raise InputError(tr("Give one duration to fit, such as 1d, not '{text}'.", text=written))
-    return first

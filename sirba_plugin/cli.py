@@ -15,6 +15,7 @@ from ..core.progress import Progress
 from . import example
 from .arguments import parse_arguments
 from .bundled import use_bundled_libraries
+from .overrides import gauge_hints, grid_hints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +61,8 @@ def _gauge_maxima(arguments: Namespace, rule: YearRule) -> tuple[pd.DataFrame, N
     from ..core.records.durations import duration_label
     from ..core.records.maxima import annual_maxima
 
-    gauges = annual_maxima(read_gauges(arguments.files), arguments.durations_h, rule)
+    read = read_gauges(arguments.files, hints=gauge_hints(vars(arguments)))
+    gauges = annual_maxima(read, arguments.durations_h, rule)
     maxima = _given(gauges.maxima)
     if absent := set(arguments.durations_h) - set(maxima["duration_h"]):
         raise InputError(
@@ -77,7 +79,12 @@ def _cell_maxima(arguments: Namespace, rule: YearRule) -> tuple[pd.DataFrame, No
     from ..core.formats.cells import read_grid
 
     cells = read_grid(
-        arguments.files, arguments.durations_h, rule, at=arguments.at, progress=_progress()
+        arguments.files,
+        arguments.durations_h,
+        rule,
+        at=arguments.at,
+        progress=_progress(),
+        hints=grid_hints(vars(arguments)),
     )
     maxima = _given(cells.maxima)
     names = [f"cell_{lon:.7g}_{lat:.7g}" for lon, lat in zip(maxima["lon"], maxima["lat"])]
@@ -96,6 +103,7 @@ def _study(arguments: Namespace) -> None:
 
     given = vars(arguments)
     chosen = {field.name: given[field.name] for field in fields(Options) if field.name in given}
+    chosen.update(hints=gauge_hints(given), grid_hints=grid_hints(given))
     options = Options(first_month=arguments.months[0], last_month=arguments.months[1], **chosen)
     inputs = Inputs(
         tuple(arguments.files), arguments.stations, tuple(arguments.grid), arguments.basin

@@ -94,8 +94,9 @@ def sink(name: str, label: str, kind: Any = TABLE) -> Parameter:
     return QgsProcessingParameterFeatureSink(name, label, kind, optional=name != "OUTPUT")
 
 
-def text(name: str, label: str, default: str) -> Parameter:
-    return QgsProcessingParameterString(name, label, default)
+def text(name: str, label: str, default: str | None) -> Parameter:
+    """A text, which is optional if it has no default."""
+    return QgsProcessingParameterString(name, label, default, optional=default is None)
 
 
 def integer(

@@ -32,6 +32,12 @@ class Action(NamedTuple):
     on_toolbar: bool = False
 
 
+def open_importing(iface: Any) -> object:
+    from ..ui.importing.dialog import open_dialog
+
+    return open_dialog(iface)
+
+
 def open_fitting(iface: Any) -> object:
     from ..ui.fitting.dialog import open_dialog
 
@@ -40,6 +46,7 @@ def open_fitting(iface: Any) -> object:
 
 def actions() -> list[Action]:
     return [
+        Action("records", tr("Import gauges…"), open_importing, on_toolbar=True),
         Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
         Action("frequency", tr("Fit distributions…"), open_fitting, on_toolbar=True),
         Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),

@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 from ..core.formats.cells import read_grid
+from ..core.formats.gauge_store import with_store
 from ..core.formats.gauges import read_gauges
 from ..core.formats.tables import Table
 from ..core.frequency.samples import Samples, gauge_samples
@@ -35,7 +36,7 @@ from . import layers
 from .choices import read_options
 from .parameters import is_set, value_of
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".gz")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods")
 
 
 class Reading:
@@ -88,8 +89,12 @@ class Reading:
         return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
     def source(self, name: str) -> Path | Table:
-        """A feature source for a reader of the core: its text file, if the whole is wanted."""
-        return self._whole_file(self.parameters.get(name)) or self._table(self._features(name))
+        """A feature source for a reader of the core: its file, if the whole is wanted.
+
+        A layer of imported gauges, or a study's, stays tied to the data in its GeoPackage.
+        """
+        value = self.parameters.get(name)
+        return self._whole_file(value) or self._tied(self._table(self._features(name)), value)
 
     def sources(self, name: str) -> list[Path | Table]:
         """The files, layers or earlier outputs that a multiple input lists."""
@@ -104,10 +109,16 @@ class Reading:
             return None
         return layers.to_basin_wkb(self._features(name), self.context.transformContext())
 
+    def records(self, until: float = 0.5) -> Gauges:
+        """INPUT and STATIONS as they were read; progress runs from 0 to ``until``."""
+        gauges = self._read_gauges(self.progress.part(0, until))
+        self.show(gauges.notes)
+        return gauges
+
     def gauges(self, until: float = 0.5) -> Gauges:
         """INPUT and STATIONS with their annual maxima; progress runs from 0 to ``until``."""
         options, progress = self.options, self.progress.part(0, until)
-        read = read_gauges([self.source("INPUT")], self.stations(), progress.part(0, 0.6))
+        read = self._read_gauges(progress.part(0, 0.6))
         gauges = annual_maxima(read, options.durations_h, options.rule, progress.part(0.6, 1))
         self.show(gauges.notes)
         return gauges
@@ -121,10 +132,28 @@ class Reading:
     def cells(self, name: str, progress: Progress, bounds: Any = None) -> Cells:
         options = self.options
         cells = read_grid(
-            self.sources(name), options.durations_h, options.rule, bounds=bounds, progress=progress
+            self.sources(name),
+            options.durations_h,
+            options.rule,
+            bounds=bounds,
+            progress=progress,
+            hints=options.grid_hints,
         )
         self.show(cells.notes)
         return cells
+
+    def _read_gauges(self, progress: Progress) -> Gauges:
+        sources, hints = [self.source("INPUT")], self.options.hints
+        return read_gauges(sources, self.stations(), progress, hints=hints)
+
+    def _tied(self, table: Table, value: Any) -> Table:
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        layer = self._layer(next(self._items(value), None), load=True)
+        if layer is None or layer.providerType() != "ogr":
+            return table
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+        return with_store(table, parts.get("path"), parts.get("layerName"))
 
     def _report(self, fraction: float) -> bool:
         self.feedback.setProgress(100 * fraction)
@@ -154,11 +183,11 @@ class Reading:
             yield value
 
     def _listed(self, item: Any) -> Path | Table:
-        if isinstance(item, str) and Path(item).is_file():
+        if isinstance(item, str) and Path(item).exists():
             return Path(item)
         layer = self._layer(item, load=True)
         if isinstance(layer, QgsVectorLayer):
-            return self._whole_file(layer) or self._table(layer)
+            return self._whole_file(layer) or self._tied(self._table(layer), layer)
         if layer is not None:
             parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
             return Path(parts.get("path") or layer.source())
@@ -172,7 +201,7 @@ class Reading:
         return value if isinstance(value, QgsMapLayer) else None
 
     def _whole_file(self, value: Any) -> Path | None:
-        """The core reads text files faster than QGIS does, and knows more of their layouts."""
+        """The core reads tables faster than QGIS does, and knows more of their layouts."""
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             filtered = getattr(value, "filterExpression", "")
             if value.selectedFeaturesOnly or value.featureLimit != -1 or filtered:
@@ -181,7 +210,7 @@ class Reading:
         value = next(self._items(value), None)
         if (layer := self._layer(value, load=False)) is not None:
             value = layer.source().removeprefix("/vsigzip/") if _is_as_saved(layer) else None
-        if isinstance(value, str) and value.lower().endswith(TEXT_SUFFIXES):
+        if isinstance(value, str) and value.lower().endswith(TABLE_SUFFIXES):
             return Path(value) if Path(value).is_file() else None
         return None
 

@@ -42,14 +42,25 @@ class StoredLayer(Table):
 
 def write_gauge_store(path: Path | str, gauges: Gauges, extra_layers: Iterable[Layer] = ()) -> None:
     """Replace ``path``, whole or not at all."""
-    if Path(path).suffix.lower() != ".gpkg":
-        raise InputError(tr("{path} must be a GeoPackage. End its name with .gpkg.", path=path))
+    _check_suffix(Path(path))
     metadata = {
         "sirba_format": "gauges",
         "sirba_format_version": str(FORMAT_VERSION),
         "sirba_variable": gauges.variable,
     }
     write_geopackage(path, [*_layers(gauges), *extra_layers], metadata)
+
+
+def check_destination(path: Path, inputs: Iterable[Source | None] = ()) -> None:
+    """Refuse, before any long work, to replace an input or a GeoPackage of other data."""
+    _check_suffix(path)
+    files = [one.path if isinstance(one, StoredLayer) else one for one in inputs]
+    if any(isinstance(file, Path) and file.resolve() == path.resolve() for file in files):
+        raise InputError(tr("{path} is one of the inputs. Choose another name.", path=path))
+    if path.is_file() and path.stat().st_size and _kind(path) != "gauges":
+        raise InputError(
+            tr("{path} holds other data, which would be lost. Choose another name.", path=path)
+        )
 
 
 def is_gauge_store(source: Source | str) -> bool:
@@ -59,11 +70,8 @@ def is_gauge_store(source: Source | str) -> bool:
     path = Path(source)
     if path.suffix.lower() != ".gpkg" or not path.is_file():
         return False
-    try:
-        kind = read_metadata(path).get("sirba_format")
-        return kind == "gauges" or (kind == "study" and "annual_maxima" in layer_names(path))
-    except InputError:
-        return False
+    kind = _kind(path)
+    return kind == "gauges" or (kind == "study" and "annual_maxima" in layer_names(path))
 
 
 def with_store(table: Table, path: str | None, layer: str | None) -> Table:
@@ -95,6 +103,18 @@ def read_gauge_store(source: Source | str) -> Gauges:
                 reason=error,
             )
         ) from error
+
+
+def _kind(path: Path) -> str | None:
+    try:
+        return read_metadata(path).get("sirba_format")
+    except InputError:
+        return None
+
+
+def _check_suffix(path: Path) -> None:
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(tr("{path} must be a GeoPackage. End its name with .gpkg.", path=path))
 
 
 def _layers(gauges: Gauges) -> Iterator[Layer]:

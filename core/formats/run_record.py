@@ -15,6 +15,7 @@ import scipy
 from osgeo import gdal
 
 from ..results import Inputs, Study
+from .gauge_store import StoredLayer
 from .tables import Table
 
 FORMAT_VERSION = 1
@@ -67,7 +68,10 @@ def _described(source: Path | Table | bytes) -> dict[str, str]:
         return {"sha256": hashlib.sha256(source).hexdigest()}
     if isinstance(source, Table):
         rows = pd.util.hash_pandas_object(source.frame, index=False).to_numpy()
-        return {"layer": source.name, "sha256": hashlib.sha256(rows.tobytes()).hexdigest()}
+        layer = {"layer": source.name, "sha256": hashlib.sha256(rows.tobytes()).hexdigest()}
+        if isinstance(source, StoredLayer):
+            layer.update(path=str(source.path.resolve()), file_sha256=checksum(source.path))
+        return layer
     return {"path": str(Path(source).resolve()), "sha256": checksum(Path(source))}
 
 

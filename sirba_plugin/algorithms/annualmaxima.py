@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.messages import InputError, tr
 from .. import parameters
 from ..base import SirbaAlgorithm
-from ..choices import YEARS
+from ..choices import HINTS, YEARS
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 class AnnualMaxima(SirbaAlgorithm):
     group_id = "records"
-    choices = ("DURATIONS", *YEARS)
+    choices = ("DURATIONS", *YEARS, *HINTS)
 
     def displayName(self) -> str:
         return tr("Annual maxima of gauges")
@@ -23,7 +23,7 @@ class AnnualMaxima(SirbaAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Finds the largest rainfall of each year over moving windows of each duration. "
-            "Records need the columns station, date and rain_mm. A year with too many days "
+            "Give imported gauges, or a file of records. A year with too many days "
             "missing is dropped, and the table of years says why.\n"
             "The output has a point for each gauge, year and duration. Use it as the input of "
             "the frequency tools.\n"

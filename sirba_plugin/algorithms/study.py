@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.messages import tr
 from .. import parameters, styles
 from ..base import SirbaAlgorithm
-from ..choices import QUANTILES, RASTERS, SAMPLES
+from ..choices import GRID_HINTS, HINTS, QUANTILES, RASTERS, SAMPLES
 from ..loading import Result
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ class Study(SirbaAlgorithm):
         "SEED",
         "ESTIMATOR",
         "CONFIDENCE",
+        *HINTS,
+        *GRID_HINTS,
     )
 
     def displayName(self) -> str:
@@ -39,7 +41,7 @@ class Study(SirbaAlgorithm):
             "Runs the whole chain: annual maxima, statistics, distributions, "
             "depth-duration-frequency curves, and one rainfall map in mm for each return "
             "period. The maps, the tables and study.gpkg go in the output folder.\n"
-            "Gauge files hold records (station, date, rain_mm), annual maxima (station, year, "
+            "Give imported gauges, or files that hold records (station, date, rain_mm), annual maxima (station, year, "
             "rain_mm) or statistics (station, lon, lat, n_years, l1, l2, l3, l4). Give the "
             "stations if the files have no coordinates; only the gauges listed or selected "
             "there are used. A grid such as ERA5 is corrected to the gauges. Without a basin, "

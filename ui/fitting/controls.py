@@ -15,7 +15,7 @@ from ...core.messages import tr
 from ...core.options import Options
 from ...core.records.durations import duration_label
 from ...core.records.gauges import Gauges
-from ...sirba_plugin.choices import _periods as parse_periods
+from ...sirba_plugin.parsing import parse_periods
 
 
 class Controls:

@@ -1,0 +1,73 @@
+"""Gauge files, as users have them, into one GeoPackage."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+)
+
+from ...core.messages import InputError, tr
+from .. import loading, parameters, styles
+from ..base import SirbaAlgorithm
+from ..choices import HINTS
+
+if TYPE_CHECKING:
+    from ..job import Job
+
+
+class ImportGauges(SirbaAlgorithm):
+    group_id = "records"
+    choices = HINTS
+
+    def displayName(self) -> str:
+        return tr("Import gauges")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Reads gauge files (CSV, text, Excel or ODS), layers or a whole folder, and writes "
+            "one GeoPackage. Its layer of gauges is the input of the other tools: select or "
+            "filter gauges in it to work on those only.\n"
+            "The log and the table 'readings' say how each file was read. The advanced "
+            "parameters override any guess. To see the values first, use Plugins, Sirba, "
+            "Import gauges.\n"
+            "Example: choose a folder of workbooks, and a table of stations if they hold no "
+            "coordinates. If 03/04/1990 is 3 April, set the order of dates to dmy."
+        )
+
+    def inputs(self) -> list[Any]:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        return [
+            parameters.files("INPUT", tr("Gauge files or layers"), optional=True),
+            QgsProcessingParameterFile(
+                "FOLDER", tr("Folder of gauge files"), folder, optional=True
+            ),
+            parameters.stations(),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingParameterFileDestination("OUTPUT", "GeoPackage", "GeoPackage (*.gpkg)"),
+            QgsProcessingOutputVectorLayer("GAUGES", tr("Gauges")),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.formats.gauge_store import check_destination, write_gauge_store
+        from ...core.formats.gauges import read_gauges
+
+        sources, stations = [*job.sources("INPUT"), *job.sources("FOLDER")], job.stations()
+        if not sources:
+            raise InputError(tr("Choose gauge files, layers or a folder."))
+        path = Path(self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context))
+        check_destination(path, [*sources, stations])
+        gauges = read_gauges(sources, stations, job.progress.part(0, 0.9), hints=job.options.hints)
+        job.show(gauges.notes)
+        job.progress(0.9)
+        write_gauge_store(path, gauges)
+        layer = f"{path}|layername=gauges"
+        job.results.update(OUTPUT=str(path), GAUGES=layer)
+        loading.load_group(job.context, "", [loading.Result(layer, tr("Gauges"), styles.depths)])
