@@ -14,6 +14,7 @@ from ..messages import InputError, Note, listing, tr
 from ..progress import SILENT, Progress
 from .gauges import Gauges
 from .record import MINUTES_PER_DAY
+from .screening import without_impossible
 from .windows import steps_per_window, window_maxima
 from .years import CALENDAR_YEAR, YearRule
 
@@ -30,8 +31,9 @@ def annual_maxima(
     """The gauges with ``maxima`` and ``years`` worked out from their records.
 
     A window lies inside its year and holds no gap. Gauges that came as maxima or as statistics
-    are returned as they are.
+    are returned as they are. In every form, impossible depths are left out with a warning.
     """
+    gauges = without_impossible(gauges)
     if not gauges.records:
         return _without_records(gauges, rule)
     maxima, years = [], []
@@ -111,7 +113,8 @@ def _dropped_notes(years: pd.DataFrame) -> Iterator[Note]:
                     gauges=rows["station"].nunique(),
                     reason=reason,
                     years=listing(f"{row.station} {row.year}" for row in rows.itertuples()),
-                )
+                ),
+                warning=reason == tr("every reading is zero"),
             )
         return
     for (station, reason), rows in dropped.groupby(["station", "reason"]):
@@ -121,7 +124,8 @@ def _dropped_notes(years: pd.DataFrame) -> Iterator[Note]:
                 station=station,
                 years=year_ranges(rows["year"].to_numpy()),
                 reason=reason,
-            )
+            ),
+            warning=reason == tr("every reading is zero"),
         )
 
 

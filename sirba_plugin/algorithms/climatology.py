@@ -1,0 +1,69 @@
+"""Monthly and yearly rainfall, and L-moments by year and by duration."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterFolderDestination
+
+from ...core.messages import tr
+from .. import parameters
+from ..base import SirbaAlgorithm
+from ..choices import YEARS
+
+if TYPE_CHECKING:
+    from ..job import Job
+
+
+class Climatology(SirbaAlgorithm):
+    group_id = "records"
+    choices = ("DURATIONS", *YEARS)
+
+    def displayName(self) -> str:
+        return tr("Climatology of gauges")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Gives each gauge's mean monthly and yearly totals and its monthly maxima, and the "
+            "L-moments of annual maxima by year (across gauges) and by duration (across years), "
+            "as tables and charts. Totals need records; annual maxima give the L-moments only.\n"
+            "Example: to find the wet season, choose daily records and open months.png in the "
+            "folder of charts. Set the durations to 1d,2d,3d,5d to compare them."
+        )
+
+    def inputs(self) -> list[Any]:
+        return parameters.gauges()
+
+    def outputs(self) -> list[Any]:
+        return [
+            parameters.sink("OUTPUT", tr("Mean yearly totals"), parameters.POINTS),
+            parameters.sink("MONTHS", tr("Monthly totals and maxima")),
+            parameters.sink("YEARS", tr("Yearly totals")),
+            parameters.sink("BY_YEAR", tr("L-moments by year")),
+            parameters.sink("BY_DURATION", tr("L-moments by duration")),
+            QgsProcessingParameterFolderDestination("CHARTS", tr("Charts"), optional=True),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.formats.figures import save_figure
+        from ...core.records.climatology import climatology
+        from ...core.report.charts.climate import climate_figures
+
+        gauges = job.gauges(until=0.7)
+        climate = climatology(gauges, job.options.rule)
+        job.show(climate.notes)
+        job.progress(0.9)
+        charts = climate_figures(climate) if job.has("CHARTS") else {}
+        job.write_points("OUTPUT", gauges.located(climate.gauges))
+        for name, table in (
+            ("MONTHS", climate.months),
+            ("YEARS", climate.years),
+            ("BY_YEAR", climate.by_year),
+            ("BY_DURATION", climate.by_duration),
+        ):
+            if table is not None:
+                job.write_table(name, table)
+        if charts:
+            folder = job.folder("CHARTS")
+            for name, figure in charts.items():
+                save_figure(figure, folder / f"{name}.png")
