@@ -111,8 +111,8 @@ def test_a_stuck_gauge_is_impossible_over_many_steps():
     values = np.zeros(24 * 366)
     values[100], values[1000:1024] = 20, 100
     gauges = replace(network([values]), records={"G0": Record(START, 60, values)})
-    assert list(annual_maxima(gauges).maxima["rain_mm"]) == [20]
-    assert list(annual_maxima(replace(gauges, variable="other")).maxima["rain_mm"]) == [2400]
+    assert list(annual_maxima(gauges, [24]).maxima["rain_mm"]) == [20]
+    assert list(annual_maxima(replace(gauges, variable="other"), [24]).maxima["rain_mm"]) == [2400]
 
 
 def test_given_maxima_lose_impossible_and_zero_years():
@@ -143,7 +143,7 @@ def test_filling_weighs_by_inverse_distance_squared(rain):
 
 def test_climatology_never_counts_a_gap_as_dry(rain):
     rain.loc["2001-08-01":"2001-08-10", 0] = np.nan
-    climate = climatology(annual_maxima(gauges_of(rain)))
+    climate = climatology(annual_maxima(gauges_of(rain), [24]))
     totals = rain[0].groupby(DAYS.year).sum().drop(2001)
     assert climate.gauges["mean_total_mm"][0] == pytest.approx(totals.mean())
     august = climate.months.query("station == 'G0' and month == 8").iloc[0]
