@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Array
 from ..messages import InputError, Note, Notes, listing, tr
+from .calendars import DAY_MINUTES, STANDARD, dates_of, minutes_of, month_start_minutes, stamps_of
 from .cells import Cells
 from .windows import steps_per_window, window_maxima
 from .years import YearRule
 
-DAY_MINUTES = 1440
 _CELLS_AT_ONCE = 256
 
 
@@ -24,11 +24,28 @@ class Block:
 
     ``starts`` is the first minute of each step. It ascends within and between the blocks of a
     stream, and may skip steps. Steps divide a day evenly and none straddles midnight.
+    On a model's ``calendar``, ``starts`` holds ordinary dates of the right year, and ``dates``
+    gives the model's own.
     """
 
     starts: Array
     step_minutes: int
     rain_mm: Array
+    calendar: str = STANDARD
+
+    def dates(self) -> tuple[Array, Array, Array]:
+        """The year, month and day of each step, on its own calendar."""
+        return dates_of(self.starts, self.calendar)
+
+
+def start_days_at(blocks: Iterable[Block], hour: int) -> Iterator[Block]:
+    """The same steps on a clock set back by ``hour``. Daily steps cannot be cut, and stay."""
+    for block in blocks:
+        if hour == 0 or block.step_minutes == DAY_MINUTES:
+            yield block
+        else:
+            minutes = minutes_of(block.starts, block.calendar) - hour * 60
+            yield replace(block, starts=stamps_of(minutes, block.calendar))
 
 
 def daily_totals(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -84,9 +101,9 @@ def _whole_days(blocks: Iterable[Block]) -> Iterator[Block]:
             starts = np.concatenate([held.starts, starts])
             rain_mm = np.concatenate([held.rain_mm, rain_mm])
         cut = np.searchsorted(starts, starts[-1].astype("M8[D]"))
-        held = Block(starts[cut:], block.step_minutes, rain_mm[cut:])
+        held = replace(block, starts=starts[cut:], rain_mm=rain_mm[cut:])
         if cut:
-            yield Block(starts[:cut], block.step_minutes, rain_mm[:cut])
+            yield replace(block, starts=starts[:cut], rain_mm=rain_mm[:cut])
     if held is not None:
         yield held
 
@@ -97,15 +114,15 @@ def _sum_days(block: Block) -> Block:
     )
     totals = np.add.reduceat(block.rain_mm, first, axis=0, dtype=float)
     totals[count < DAY_MINUTES // block.step_minutes] = np.nan
-    return Block(days.astype("M8[m]"), DAY_MINUTES, totals)
+    return Block(days.astype("M8[m]"), DAY_MINUTES, totals, block.calendar)
 
 
 def _years(blocks: Iterable[Block], rule: YearRule) -> Iterator[tuple[int, Block]]:
     """Each year of record as one block with a row for every step, present or not."""
     current = None
     for block in blocks:
-        calendar_year, month = np.divmod(block.starts.astype("M8[M]").astype(int), 12)
-        years, in_season = rule.year_of(calendar_year + 1970, month + 1), rule.in_season(month + 1)
+        calendar_year, month, _ = block.dates()
+        years, in_season = rule.year_of(calendar_year, month), rule.in_season(month)
         for year in np.unique(years[in_season]).tolist():
             if current is None or current[0] != year:
                 if current is not None:
@@ -118,8 +135,14 @@ def _years(blocks: Iterable[Block], rule: YearRule) -> Iterator[tuple[int, Block
 
 
 def _empty_year(rule: YearRule, year: int, like: Block) -> Block:
-    starts: Array = np.arange(*rule.span(year), np.timedelta64(like.step_minutes, "m"))
-    return Block(starts, like.step_minutes, np.full((len(starts), like.rain_mm.shape[1]), np.nan))
+    first, end = (
+        month_start_minutes(year, rule.first_month + months, like.calendar)
+        for months in (0, rule.month_count)
+    )
+    starts = stamps_of(np.arange(first, end, like.step_minutes, dtype=np.int64), like.calendar)
+    return replace(
+        like, starts=starts, rain_mm=np.full((len(starts), like.rain_mm.shape[1]), np.nan)
+    )
 
 
 def _year_maxima(year: Block, durations_h: Sequence[float], rule: YearRule, source: str) -> Array:

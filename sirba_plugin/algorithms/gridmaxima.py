@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterExtent
 from ...core.messages import InputError, Note, tr
 from .. import parameters
 from ..base import SirbaAlgorithm
-from ..choices import SAMPLES
+from ..choices import GRID_HINTS, SAMPLES
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class GridMaxima(SirbaAlgorithm):
     group_id = "records"
-    choices = (*SAMPLES, "DURATIONS")
+    choices = (*SAMPLES, "DURATIONS", *GRID_HINTS)
 
     def displayName(self) -> str:
         return tr("Annual maxima of a grid")
@@ -27,6 +27,9 @@ class GridMaxima(SirbaAlgorithm):
             "Reads a rainfall grid such as ERA5, in one file or several, and finds each cell's "
             "annual maxima in mm. The cell statistics are those of the duration to fit. Set an "
             "extent to read only part of a large grid.\n"
+            "It takes NetCDF, GRIB, GeoTIFF and zips of them: ERA5, ERA5-Land, CHIRPS, IMERG and "
+            "climate models. The log says how each file was read, and the advanced parameters "
+            "override it. To match gauges read at 06:00 UTC, start the day at hour 6.\n"
             "Either output can be the grid of the study and of the map tools, which then need "
             "not read the files again.\n"
             "Example: choose hourly ERA5 files of total precipitation for 1991-2005 and "

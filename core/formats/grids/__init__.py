@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from .signatures import is_grid
 
 if TYPE_CHECKING:
-    from .reader import read_cells, read_daily_totals
+    from .reader import open_grid, read_cells, read_daily_totals
 else:
 
     def __getattr__(name: str) -> object:
@@ -20,4 +20,4 @@ else:
         return getattr(import_module(".reader", __name__), name)
 
 
-__all__ = ["is_grid", "read_cells", "read_daily_totals"]
+__all__ = ["is_grid", "open_grid", "read_cells", "read_daily_totals"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,57 +11,62 @@ import numpy as np
 from osgeo import gdal
 
 from ...arrays import Array
-from ...messages import InputError, Note, Notes, listing, tr
-from ...records.grid_maxima import DAY_MINUTES
+from ...messages import InputError, listing, tr
 from ..gdal_errors import gdal_errors
-from .conventions import decode_times, millimetres_per_unit, step_starts, time_step_minutes
+from .conventions import decode_times
+from .hints import GridHints
 from .signatures import grid_format
-from .source import Source
+from .source import NoRainError, Source, damaged, longitudes
 
-_RAIN_NAMES = ("tp", "pr", "precip", "precipitation", "total_precipitation", "prcp", "rain", "rr")
+_RAIN_NAMES = (
+    *("tp", "pr", "precip", "precipitation", "total_precipitation", "prcp", "rain", "rr"),
+    *("precipitationcal", "rainfall", "rfe", "pradjust"),
+)
 _AXIS_NAMES = (("valid_time", "time", "date"), ("latitude", "lat"), ("longitude", "lon"))
+_DAILY_STATISTIC = re.compile(r"daily_reduce\(total_precipitation[^,]*, how=(\w+)")
 _VALUES_READ_AT_ONCE = 2**25
 _VALUES_UNPACKED_AT_ONCE = 2**20
-# Beyond these depths in one step, a value is an undeclared code for "missing".
-_LEAST_MM, _MOST_MM = -0.5, 5000.0
 
 
-def describe(path: Path) -> Source:
-    """The axes and the meaning of a file's rainfall. No depth is read, and no file stays open."""
-    with gdal_errors(_unreadable(path)):
+def describe(path: Path, name: str, hints: GridHints) -> Source:
+    """The axes and the unit of a file's rainfall. No depth is read, and no file stays open."""
+    with gdal_errors(damaged(name)):
         root = _open(path)
-        _refuse_truncated(root, path)
-        rain = _rain_variable(root, path.name)
-        axes = _axes(root, rain, path.name)
-        time, lat, lon = (root.OpenMDArray(rain.GetDimensions()[axis].GetName()) for axis in axes)
-        calendar = _attribute(time, "calendar")
-        stamps = decode_times(time.ReadAsArray(), time.GetUnit(), calendar, path.name)
-        step = time_step_minutes(stamps, path.name)
-        unit_mm = millimetres_per_unit(rain.GetUnit(), step, path.name)
+        _refuse_truncated(root, path, name)
+        group, rain = _rain_variable(root, hints.variable, name)
+        (time, lat, lon), axes = _axes(group, rain, name)
+        encoding = time.GetUnit(), _attribute(time, "calendar"), name
+        stamps, calendar = decode_times(time.ReadAsArray().ravel(), *encoding)
+        bounds = _time_bounds(group, time)
+        lat_degrees, lon_degrees = (np.atleast_1d(axis.ReadAsArray()) for axis in (lat, lon))
         return Source(
-            path,
-            lon=((lon.ReadAsArray().astype(float) + 180) % 360 - 180).round(4),
-            lat=lat.ReadAsArray().astype(float).round(4),
-            starts=step_starts(stamps, step),
-            step_minutes=step,
-            read=_Variable(path, rain.GetName(), axes, unit_mm).read,
-            notes=_reading(rain, time, step, path.name),
+            name,
+            rain.GetName(),
+            rain.GetUnit() or _attribute(rain, "Units"),
+            lon=longitudes(lon_degrees),
+            lat=lat_degrees.astype(float).round(4),
+            stamps=stamps,
+            read=_Variable(path, name, rain.GetFullName(), axes).read,
+            calendar=calendar,
+            bounds=None if bounds is None else decode_times(bounds, *encoding)[0],
+            from_grib=bool(_attribute(rain, "GRIB_stepType")),
+            statistic=_daily_statistic(root, time, name),
         )
 
 
 @dataclass(frozen=True)
 class _Variable:
-    """``axes`` gives the positions of time, latitude and longitude among the dimensions."""
+    """``axes`` places time, rows and columns among the dimensions; a point has only time."""
 
     path: Path
+    file_name: str
     name: str
     axes: list[int]
-    unit_mm: float
 
     def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
         """Read whole chunks where they fit in memory, so that each is inflated only once."""
-        with gdal_errors(_unreadable(self.path)):
-            rain = _open(self.path).OpenMDArray(self.name)
+        with gdal_errors(damaged(self.file_name)):
+            rain = _open(self.path).OpenMDArrayFromFullname(self.name)
         box = [range(index.min(), index.max() + 1) for index in (rows, columns)]
         cells = len(box[0]) * len(box[1])
         piece = max(1, _VALUES_UNPACKED_AT_ONCE // cells)
@@ -79,14 +85,14 @@ class _Variable:
         start = [0] * len(count)
         for axis, span in zip(self.axes, spans):
             start[axis], count[axis] = span.start, len(span)
-        with gdal_errors(_unreadable(self.path)):
+        with gdal_errors(damaged(self.file_name)):
             stored = rain.ReadAsArray(array_start_idx=start, count=count)
-        return np.moveaxis(stored, self.axes, (0, 1, 2)).reshape(*map(len, spans), -1)
+        return np.moveaxis(stored, self.axes, range(len(self.axes))).reshape(*map(len, spans), -1)
 
     def _unpack(self, rain: gdal.MDArray, stored: Array) -> Array:
-        depths = np.multiply(stored, (rain.GetScale() or 1.0) * self.unit_mm, dtype=float)
-        depths += (rain.GetOffset() or 0.0) * self.unit_mm
-        missing = (depths < _LEAST_MM) | (depths > _MOST_MM)
+        depths = np.multiply(stored, rain.GetScale() or 1.0, dtype=float)
+        depths += rain.GetOffset() or 0.0
+        missing = ~np.isfinite(depths)
         declared = rain.GetAttribute("missing_value") if _attribute(rain, "missing_value") else None
         for code in (rain.GetNoDataValueAsDouble(), declared and declared.ReadAsDouble()):
             if code is not None:
@@ -103,72 +109,90 @@ def _open(path: Path) -> gdal.Group:
     return dataset.GetRootGroup()
 
 
-def _unreadable(path: Path) -> str:
-    return tr("{name} is damaged or incomplete. Download it again.", name=path.name)
-
-
-def _attribute(variable: gdal.MDArray, name: str) -> str:
+def _attribute(variable: gdal.MDArray | gdal.Group, name: str) -> str:
     return next((str(a.Read()) for a in variable.GetAttributes() if a.GetName() == name), "")
 
 
-def _refuse_truncated(root: gdal.Group, path: Path) -> None:
+def _refuse_truncated(root: gdal.Group, path: Path, file_name: str) -> None:
     """The NetCDF library reads the lost end of a NetCDF-3 file as zeros, without an error."""
     if grid_format(path) == "NetCDF-3":
         arrays = [root.OpenMDArray(name) for name in root.GetMDArrayNames() or ()]
         size = sum(a.GetTotalElementsCount() * a.GetDataType().GetSize() for a in arrays)
         if path.stat().st_size < size:
-            raise InputError(_unreadable(path))
+            raise InputError(damaged(file_name))
 
 
-def _rain_variable(root: gdal.Group, name: str) -> gdal.MDArray:
-    variables = {variable.lower(): variable for variable in root.GetMDArrayNames() or ()}
-    for known in _RAIN_NAMES:
-        if known in variables:
-            return root.OpenMDArray(variables[known])
-    raise InputError(
+def _variables(group: gdal.Group) -> dict[str, str]:
+    """Names by their lower case, with those of the variables that hold a single value."""
+    return {name.lower(): name for name in group.GetMDArrayNames(["SHOW_ALL=YES"]) or ()}
+
+
+def _rain_variable(root: gdal.Group, wanted: str, name: str) -> tuple[gdal.Group, gdal.MDArray]:
+    groups = [root, *map(root.OpenGroup, root.GetGroupNames() or ())]
+    held = [(group, _variables(group)) for group in groups]
+    for known in [wanted.lower()] if wanted else _RAIN_NAMES:
+        for group, variables in held:
+            if known in variables:
+                return group, group.OpenMDArray(variables[known])
+    raise NoRainError(
         tr(
-            "{name} has no rainfall variable ({known}) at its top level, which holds: {found}. "
-            "Give a NetCDF file of total precipitation.",
+            "{name} has no rainfall variable ({known}). Choose --grid-variable among: {found}.",
             name=name,
-            known=listing(_RAIN_NAMES),
-            found=listing([*variables.values(), *(root.GetGroupNames() or ())]),
+            known=wanted or listing(_RAIN_NAMES),
+            found=listing((one for _, variables in held for one in variables.values()), most=30),
         )
     )
 
 
-def _axes(root: gdal.Group, rain: gdal.MDArray, name: str) -> list[int]:
+def _axes(group: gdal.Group, rain: gdal.MDArray, name: str) -> tuple[list[gdal.MDArray], list[int]]:
+    """The variables of time, latitude and longitude, and the dimensions that they run along."""
     sizes = {dimension.GetName(): dimension.GetSize() for dimension in rain.GetDimensions()}
-    names = list(sizes)
-    labelled = [axis for axis in names if axis in root.GetMDArrayNames()]
-    axes = [axis for known in _AXIS_NAMES for axis in labelled if axis.lower() in known]
-    if len(axes) != 3 or any(sizes[axis] > 1 for axis in set(names) - {*axes, "expver"}):
+    variables = _variables(group)
+    found = [
+        next((variables[one] for one in known if one in variables), "") for known in _AXIS_NAMES
+    ]
+    labels = [group.OpenMDArray(one) for one in found if one]
+    along = [[dimension.GetName() for dimension in label.GetDimensions()] for label in labels]
+    axes = list(dict.fromkeys(axis for names in along for axis in names))
+    ranks = [len(names) for names in along]
+    regular, point = (ranks, len(axes)) == ([1, 1, 1], 3), ranks == [1, 0, 0]
+    rotated = ranks == [1, 2, 2] and along[1] == along[2]
+    others = [size for axis, size in sizes.items() if axis not in (*axes, "expver")]
+    if not (regular or point or rotated) or set(axes) - set(sizes) or max(others, default=1) > 1:
         raise InputError(
             tr(
                 "The rainfall of {name} has the axes {axes}. Give a grid whose axes are time, "
                 "latitude and longitude.",
                 name=name,
-                axes=listing(names),
+                axes=listing(sizes),
             )
         )
-    return [names.index(axis) for axis in axes]
+    return labels, [list(sizes).index(axis) for axis in axes]
 
 
-def _reading(rain: gdal.MDArray, time: gdal.MDArray, step_minutes: int, name: str) -> Notes:
-    """How the file is understood. Only its time unit tells ERA5's days from one of its hours."""
-    fields = {"variable": rain.GetName(), "unit": rain.GetUnit()}
-    if step_minutes < DAY_MINUTES:
-        text = tr("hourly '{variable}' in {unit}; a day runs from 01:00 to 24:00 UTC.", **fields)
-        return (Note(text),)
-    daily = Note(tr("daily '{variable}' in {unit}, each on the date of its stamp.", **fields))
-    if rain.GetUnit() != "m" and not _attribute(rain, "GRIB_stepType"):
-        return (daily,)
-    if not time.GetUnit().startswith("day"):
+def _time_bounds(group: gdal.Group, time: gdal.MDArray) -> Array | None:
+    """The start and end of each step, unless they are absent or not in the unit of time."""
+    name = _variables(group).get(_attribute(time, "bounds").lower())
+    if name is None:
+        return None
+    variable, stamps = group.OpenMDArray(name), time.ReadAsArray()
+    bounds: Array = variable.ReadAsArray()
+    if variable.GetUnit() not in ("", time.GetUnit()) or bounds.shape != (len(stamps), 2):
+        return None
+    return bounds if ((bounds[:, 0] <= stamps) & (stamps <= bounds[:, 1])).all() else None
+
+
+def _daily_statistic(root: gdal.Group, time: gdal.MDArray, name: str) -> str:
+    """ERA5's daily statistics count time in days; its hours, in hours or seconds."""
+    match = _DAILY_STATISTIC.search(_attribute(root, "history"))
+    if match is None:
+        return "unknown" if time.GetUnit().startswith("day") else ""
+    if match[1] not in ("sum", "mean"):
         raise InputError(
             tr(
-                "{name} holds only one hour of each day, which in ERA5 is the rain of that hour "
-                "alone. Download all 24 hours, or the daily sums.",
+                "{name} holds the daily '{statistic}' of hourly rain. Download the daily sum.",
                 name=name,
+                statistic=match[1],
             )
         )
-    doubt = tr("taken as daily sums. If these are ERA5 daily means, depths are 24 times too low.")
-    return daily, Note(doubt, warning=True)
+    return match[1]

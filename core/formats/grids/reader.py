@@ -3,23 +3,83 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Array
-from ...messages import InputError, Note, listing, tr
+from ...messages import InputError, Note, Notes, listing, tr
 from ...progress import SILENT, Progress
 from ...records.cells import Cells
-from ...records.grid_maxima import Block, annual_maxima, daily_totals
+from ...records.grid_maxima import Block, annual_maxima, daily_totals, start_days_at
 from ...records.windows import steps_per_window
 from ...records.years import CALENDAR_YEAR, YearRule
-from . import netcdf
+from . import accumulation, files
 from .hints import NO_HINTS, GridHints
-from .selection import Bounds, Point, Selection, select
-from .series import read_steps
-from .signatures import grid_format
-from .source import Source
+from .remarks import remarks
+from .selection import Bounds, Point, select
+from .series import Batch, read_steps
+from .timing import timings
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The chosen cells of a grid's files, ready to be read. ``notes`` tell how they will be."""
+
+    name: str
+    lon: Array
+    lat: Array
+    notes: Notes
+    batches: Sequence[Batch]
+    running: bool
+    hints: GridHints
+
+    def steps(self, progress: Progress = SILENT) -> Iterator[Block]:
+        """The depth of each time step, on a clock whose midnight is the start of the day."""
+        blocks = self._stored(progress)
+        if self.running:
+            blocks = accumulation.step_depths(blocks)
+        return start_days_at(blocks, self.hints.day_start_hour)
+
+    def days(self, progress: Progress = SILENT) -> Iterator[Block]:
+        """The total of each day; NaN, or no row, where part of it is missing."""
+        if self.running and not self.hints.day_start_hour:
+            return accumulation.closing_totals(self._stored(progress))
+        return daily_totals(self.steps(progress))
+
+    def _stored(self, progress: Progress) -> Iterator[Block]:
+        blocks = read_steps(self.batches, progress)
+        if self.hints.accumulation == "auto" and self.batches[0].timing.may_run:
+            return accumulation.checked(blocks, self.running, self.name)
+        return blocks
+
+
+def open_grid(
+    paths: Sequence[Path],
+    bounds: Bounds | None = None,
+    at: Point | None = None,
+    progress: Progress = SILENT,
+    hints: GridHints = NO_HINTS,
+) -> Grid:
+    """Understand the batch files of one grid, given in any order, or refuse them."""
+    batches = _batches(paths, bounds, at, progress, hints)
+    name = listing((batch.cells.source.name for batch in batches), most=3)
+    first, running = batches[0], False
+    notes = remarks(batches, hints, name)
+    if first.timing.may_run:
+        seen = accumulation.look_running(read_steps(batches, progress.part(0, 0)))
+        running, more = accumulation.decide(seen, hints.accumulation, name)
+        notes += more
+    lon, lat = first.cells.lon, first.cells.lat
+    if at is not None:
+        text = tr(
+            "The nearest cell is centred on longitude {lon:g}, latitude {lat:g}.",
+            lon=lon[0],
+            lat=lat[0],
+        )
+        notes.append(Note(text))
+    return Grid(name, lon, lat, tuple(notes), batches, running, hints)
 
 
 def read_cells(
@@ -36,20 +96,12 @@ def read_cells(
     ``bounds`` (west, south, east, north) keeps the cells in that box and one cell around it;
     ``at`` (longitude, latitude) keeps the nearest cell. Memory does not grow with the years.
     """
-    batches = _batches(paths, bounds, at)
-    first, names = batches[0], listing((batch.source.path.name for batch in batches), most=3)
-    steps_per_window(durations_h, first.source.step_minutes, names)
-    blocks = read_steps(batches, progress)
-    cells = annual_maxima(blocks, first.lon, first.lat, durations_h, rule, names)
-    notes = [*_readings(batches), *_overlap(batches)]
-    if at is not None:
-        text = tr(
-            "The nearest cell is centred on longitude {lon:g}, latitude {lat:g}.",
-            lon=first.lon[0],
-            lat=first.lat[0],
-        )
-        notes.append(Note(text))
-    return Cells(cells.maxima, notes=(*notes, *cells.notes))
+    grid = open_grid(paths, bounds, at, progress, hints)
+    steps_per_window(durations_h, grid.batches[0].timing.step_minutes, grid.name)
+    whole_days = all(duration_h % 24 == 0 for duration_h in durations_h)
+    blocks = grid.days(progress) if whole_days else grid.steps(progress)
+    cells = annual_maxima(blocks, grid.lon, grid.lat, durations_h, rule, grid.name)
+    return Cells(cells.maxima, notes=(*grid.notes, *cells.notes))
 
 
 def read_daily_totals(
@@ -60,68 +112,46 @@ def read_daily_totals(
     hints: GridHints = NO_HINTS,
 ) -> tuple[Array, Array, Iterator[Block]]:
     """The cells' longitudes and latitudes, and their daily totals block by block."""
-    batches = _batches(paths, bounds, at)
-    return batches[0].lon, batches[0].lat, daily_totals(read_steps(batches, progress))
+    grid = open_grid(paths, bounds, at, progress, hints)
+    return grid.lon, grid.lat, grid.days(progress)
 
 
-def _batches(paths: Sequence[Path], bounds: Bounds | None, at: Point | None) -> list[Selection]:
+def _batches(
+    paths: Sequence[Path],
+    bounds: Bounds | None,
+    at: Point | None,
+    progress: Progress,
+    hints: GridHints,
+) -> list[Batch]:
     """The files from the earliest, so that the order in which they are given changes nothing."""
     if not paths:
         raise InputError(tr("Give at least one grid file."))
-    sources = sorted(map(_describe, set(paths)), key=lambda one: (one.starts.min(), one.path))
-    first, *others = (select(source, bounds, at) for source in sources)
-    for other in others:
-        if other.source.step_minutes != first.source.step_minutes or not (
-            np.array_equal(other.lon, first.lon) and np.array_equal(other.lat, first.lat)
-        ):
+    given = progress.part(0, 0).over(sorted(set(paths)))
+    sources = [source for path in given for source in files.describe(path, hints)]
+    sources.sort(key=lambda source: source.stamps.min())
+    batches = [
+        Batch(select(source, bounds, at), timing)
+        for source, timing in zip(sources, timings(sources, hints))
+    ]
+    for other in batches[1:]:
+        if not _alike(batches[0], other):
             raise InputError(
                 tr(
-                    "{one} and {other} differ in their cells or their time step. Give files of "
-                    "one product, downloaded for the same area.",
-                    one=first.source.path.name,
-                    other=other.source.path.name,
+                    "{one} and {other} differ in their cells, time step or calendar. Give files "
+                    "of one product, downloaded for the same area.",
+                    one=sources[0].name,
+                    other=other.cells.source.name,
                 )
             )
-    return [first, *others]
+    return batches
 
 
-def _describe(path: Path) -> Source:
-    try:
-        kind = grid_format(path)
-    except OSError as error:
-        raise InputError(
-            tr("Cannot open {path}: {reason}.", path=path, reason=error.strerror or error)
-        ) from error
-    if kind is None:
-        raise InputError(tr("{name} is not a rainfall grid. Give NetCDF files.", name=path.name))
-    if kind == "ZIP":
-        raise InputError(
-            tr("{name} is a zip archive. Unzip it and give its NetCDF files.", name=path.name)
-        )
-    if not kind.startswith("NetCDF"):
-        raise InputError(
-            tr("{name} is a {kind} file. Give the rainfall as NetCDF.", name=path.name, kind=kind)
-        )
-    return netcdf.describe(path)
-
-
-def _readings(batches: Sequence[Selection]) -> Iterator[Note]:
-    """One note for all the files that were read in the same way."""
-    names: dict[Note, list[str]] = {}
-    for batch in batches:
-        for note in batch.source.notes:
-            names.setdefault(note, []).append(batch.source.path.name)
-    for note, files in names.items():
-        yield Note(tr("{files}: {how}", files=listing(files), how=note.text), note.warning)
-
-
-def _overlap(batches: Sequence[Selection]) -> Iterator[Note]:
-    starts = np.concatenate([batch.source.starts for batch in batches])
-    if repeated := len(starts) - len(np.unique(starts)):
-        yield Note(
-            tr(
-                "{count} time steps are given more than once. Each is counted once, from the "
-                "file that starts first.",
-                count=repeated,
-            )
-        )
+def _alike(one: Batch, other: Batch) -> bool:
+    """GRIB keeps positions to a thousandth of a degree."""
+    places = [np.stack([batch.cells.lon, batch.cells.lat]) for batch in (one, other)]
+    return (
+        one.timing.step_minutes == other.timing.step_minutes
+        and one.cells.source.calendar == other.cells.source.calendar
+        and places[0].shape == places[1].shape
+        and np.allclose(places[0], places[1], rtol=0, atol=1e-3)
+    )

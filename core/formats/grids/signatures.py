@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 _FORMATS = {
@@ -31,6 +32,15 @@ def grid_format(path: Path) -> str | None:
     return _format_of(head)
 
 
+def grid_members(archive: zipfile.ZipFile) -> Iterator[zipfile.ZipInfo]:
+    """The members of a zip that are grid files."""
+    for member in archive.infolist():
+        with archive.open(member) as file:
+            head = file.read(4)
+        if _format_of(head):
+            yield member
+
+
 def _format_of(head: bytes) -> str | None:
     return next((name for heads, name in _FORMATS.items() if head in heads), None)
 
@@ -41,10 +51,6 @@ def _holds_grid(path: Path) -> bool:
             # A workbook is a zip too, and may embed a TIFF picture.
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                 return False
-            for name in archive.namelist():
-                with archive.open(name) as member:
-                    if _format_of(member.read(4)):
-                        return True
+            return any(grid_members(archive))
     except (zipfile.BadZipFile, zlib.error, RuntimeError):
         return False
-    return False

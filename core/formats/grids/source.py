@@ -4,26 +4,52 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Callable
 
 from ...arrays import Array
-from ...messages import Notes
+from ...messages import InputError, Notes, tr
+from ...records.calendars import STANDARD
 
 
 @dataclass(frozen=True)
 class Source:
-    """One file's axes, in the file's order, and the way to its depths.
+    """One file's axes, in the file's order, and the way to its values.
 
-    ``starts`` is the first minute of each step, and ``lon`` runs from -180 to 180.
-    ``read(steps, rows, columns)`` yields those consecutive steps in pieces of bounded size, as
-    mm by step, row and column, NaN where missing.
+    ``lon`` (-180 to 180) and ``lat`` are by column and by row, or both by row and column on a
+    rotated grid. ``stamps`` and their ``bounds`` count minutes from 1970 on the file's calendar.
+    ``read(steps, rows, columns)`` yields those consecutive steps in pieces of bounded size, in
+    ``unit``, by step, row and column, NaN where missing.
+    ``statistic`` is how ERA5's hours were made into days ("sum", "mean"), "unknown" if they seem
+    to have been, and "" if nothing shows it.
     """
 
-    path: Path
+    name: str
+    variable: str
+    unit: str
     lon: Array
     lat: Array
-    starts: Array
-    step_minutes: int
+    stamps: Array
     read: Callable[[range, Array, Array], Iterator[Array]]
-    notes: Notes
+    calendar: str = STANDARD
+    bounds: Array | None = None
+    from_grib: bool = False
+    dated_by_name: bool = False
+    statistic: str = ""
+    notes: Notes = ()
+
+    @property
+    def like_era5(self) -> bool:
+        return self.from_grib or self.unit == "m"
+
+
+class NoRainError(InputError):
+    """A file holds other variables only, as some members of a downloaded zip do."""
+
+
+def damaged(name: str) -> str:
+    return tr("{name} is damaged or incomplete. Download it again.", name=name)
+
+
+def longitudes(degrees: Array) -> Array:
+    wrapped: Array = ((degrees.astype(float) + 180) % 360 - 180).round(4)
+    return wrapped

@@ -74,11 +74,8 @@ def test_refusals(tmp_path, options, cause):
         read_cells([write(tmp_path / "a.nc"), write(tmp_path / "b.nc", **options)], [24])
 
 
-def test_running_totals_and_truncated_files_are_refused(tmp_path):
-    running = RAIN_MM.reshape(-1, 24, 2, 4).cumsum(axis=1).reshape(RAIN_MM.shape)
-    path = write(tmp_path / "a.nc", rain_mm=running)
-    with pytest.raises(InputError, match="ERA5-Land"):
-        read_cells([path], [24])
+def test_a_truncated_file_is_refused(tmp_path):
+    path = write(tmp_path / "a.nc")
     (tmp_path / "cut.nc").write_bytes(path.read_bytes()[:50000])
     with pytest.raises(InputError, match="incomplete"):
         read_cells([tmp_path / "cut.nc"], [24])

@@ -1,0 +1,121 @@
+"""Running totals since 00 UTC. ERA5-Land's attributes are ERA5's, so only the values tell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...messages import InputError, Note, Notes, tr
+from ...records.calendars import DAY_MINUTES
+from ...records.grid_maxima import Block
+
+_NOISE_MM = 0.005
+_WET_MM = 0.05
+_LARGEST_FALL_MM = 0.5
+_FEWEST_SIGNS, _AMPLE_SIGNS = 12, 500
+
+
+def look_running(blocks: Iterable[Block]) -> bool | None:
+    """Whether values never fall within a day; None if in doubt. Reads only as far as needed."""
+    kept = lost = 0
+    for block, before in _with_previous(blocks):
+        more_kept, more_lost = _signs(block, before)
+        kept, lost = kept + more_kept, lost + more_lost
+        if kept + lost >= _AMPLE_SIGNS:
+            break
+    return None if 0 < kept < _FEWEST_SIGNS and not lost else _is_running(kept, lost)
+
+
+def decide(seen: bool | None, told: str, name: str) -> tuple[bool, Notes]:
+    """Whether to read running totals, from the look of the values and the user's word."""
+    if told == "auto" and seen is None:
+        raise InputError(
+            tr(
+                "{name} holds too little rain to tell hourly depths (ERA5) from running totals "
+                "(ERA5-Land). Set --accumulation to per_step or running.",
+                name=name,
+            )
+        )
+    running = bool(seen) if told == "auto" else told == "running"
+    notes = [Note(tr("Read as running totals since 00 UTC, as in ERA5-Land."))] if running else []
+    if seen is not None and seen != running:
+        text = tr(
+            "--accumulation is {told}, but the values of {name} look otherwise. Depths may be "
+            "far out.",
+            told=told,
+            name=name,
+        )
+        notes.append(Note(text, warning=True))
+    return running, tuple(notes)
+
+
+def checked(blocks: Iterable[Block], running: bool, name: str) -> Iterator[Block]:
+    """The same blocks, refused if they change from one kind of value to the other."""
+    kept = lost = 0
+    for block, before in _with_previous(blocks):
+        more_kept, more_lost = _signs(block, before)
+        kept, lost = kept + more_kept, lost + more_lost
+        if kept + lost >= _AMPLE_SIGNS and _is_running(kept, lost) != running:
+            raise InputError(
+                tr(
+                    "{name} mixes running totals (ERA5-Land) with depths per step (ERA5): see "
+                    "{date}. Give files of one product, or set --accumulation.",
+                    name=name,
+                    date=block.starts[0].astype("M8[D]"),
+                )
+            )
+        if kept + lost >= _AMPLE_SIGNS:
+            kept = lost = 0
+        yield block
+
+
+def step_depths(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Each running total less the one before it, which may lie in another file."""
+    for block, before in _with_previous(blocks):
+        first = _minute_of_day(block)[:, None] == 0
+        depths = np.where(first, block.rain_mm, block.rain_mm - before)
+        depths[depths < -_LARGEST_FALL_MM] = np.nan
+        yield replace(block, rain_mm=depths)
+
+
+def closing_totals(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The last running total of each UTC day, which needs none of the others."""
+    for block in blocks:
+        last = _minute_of_day(block) + block.step_minutes == DAY_MINUTES
+        if last.any():
+            days = block.starts[last].astype("M8[D]").astype("M8[m]")
+            yield Block(days, DAY_MINUTES, block.rain_mm[last], block.calendar)
+
+
+def _is_running(kept: int, lost: int) -> bool:
+    return kept >= _FEWEST_SIGNS and lost * 20 < kept
+
+
+def _signs(block: Block, before: Array) -> tuple[int, int]:
+    """How often a wet value is kept within its day; how often it falls, or outlasts the day."""
+    first = _minute_of_day(block)[:, None] == 0
+    wet, change = before > _WET_MM, block.rain_mm - before
+    kept = wet & ~first & (change >= -_NOISE_MM)
+    lost = wet & np.where(first, change == 0, change < -_NOISE_MM)
+    # Steady rain gives one sign a day against a running total, and must outweigh all its hours.
+    steady = 12 * np.count_nonzero(lost & first)
+    return int(np.count_nonzero(kept)), int(np.count_nonzero(lost) + steady)
+
+
+def _minute_of_day(block: Block) -> Array:
+    return block.starts.astype(np.int64) % DAY_MINUTES
+
+
+def _with_previous(blocks: Iterable[Block]) -> Iterator[tuple[Block, Array]]:
+    """Each block, with the values one step earlier; NaN where that step is absent."""
+    last = None
+    for block in blocks:
+        start, values = last or (block.starts[:1], block.rain_mm[:1])
+        before = np.concatenate([values, block.rain_mm[:-1]])
+        gaps = np.diff(np.concatenate([start, block.starts])).astype(np.int64)
+        before[gaps != block.step_minutes] = np.nan
+        last = block.starts[-1:], block.rain_mm[-1:]
+        yield block, before
