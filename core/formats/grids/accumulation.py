@@ -21,12 +21,16 @@ _FEWEST_SIGNS, _AMPLE_SIGNS = 12, 500
 def look_running(blocks: Iterable[Block]) -> bool | None:
     """Whether values never fall within a day; None if in doubt. Reads only as far as needed."""
     kept = lost = 0
+    rises = False
     for block, before in _with_previous(blocks):
         more_kept, more_lost = _signs(block, before)
         kept, lost = kept + more_kept, lost + more_lost
-        if kept + lost >= _AMPLE_SIGNS:
+        rises |= bool((block.rain_mm > before + _NOISE_MM)[_minute_of_day(block) > 0].any())
+        if kept + lost >= _AMPLE_SIGNS and (rises or lost):
             break
-    return None if 0 < kept < _FEWEST_SIGNS and not lost else _is_running(kept, lost)
+    if kept and not lost and (kept < _FEWEST_SIGNS or not rises):
+        return None
+    return _is_running(kept, lost)
 
 
 def decide(seen: bool | None, told: str, name: str) -> tuple[bool, Notes]:
@@ -100,9 +104,9 @@ def _signs(block: Block, before: Array) -> tuple[int, int]:
     wet, change = before > _WET_MM, block.rain_mm - before
     kept = wet & ~first & (change >= -_NOISE_MM)
     lost = wet & np.where(first, change == 0, change < -_NOISE_MM)
-    # Steady rain gives one sign a day against a running total, and must outweigh all its hours.
-    steady = 12 * np.count_nonzero(lost & first)
-    return int(np.count_nonzero(kept)), int(np.count_nonzero(lost) + steady)
+    # Steady rain is kept hour after hour too. Its one telling sign a day must outweigh them.
+    telling = lost & (first | (change < -_LARGEST_FALL_MM))
+    return int(kept.sum()), int(lost.sum() + _FEWEST_SIGNS * telling.sum())
 
 
 def _minute_of_day(block: Block) -> Array:

@@ -15,6 +15,7 @@ from ...messages import InputError, listing, tr
 from ..gdal_errors import gdal_errors
 from .conventions import decode_times
 from .hints import GridHints
+from .netcdf3 import is_truncated
 from .signatures import grid_format
 from .source import NoRainError, Source, damaged, longitudes
 
@@ -30,9 +31,10 @@ _VALUES_UNPACKED_AT_ONCE = 2**20
 
 def describe(path: Path, name: str, hints: GridHints) -> Source:
     """The axes and the unit of a file's rainfall. No depth is read, and no file stays open."""
+    if grid_format(path) == "NetCDF-3" and is_truncated(path):
+        raise InputError(damaged(name))
     with gdal_errors(damaged(name)):
         root = _open(path)
-        _refuse_truncated(root, path, name)
         group, rain = _rain_variable(root, hints.variable, name)
         (time, lat, lon), axes = _axes(group, rain, name)
         encoding = time.GetUnit(), _attribute(time, "calendar"), name
@@ -111,15 +113,6 @@ def _open(path: Path) -> gdal.Group:
 
 def _attribute(variable: gdal.MDArray | gdal.Group, name: str) -> str:
     return next((str(a.Read()) for a in variable.GetAttributes() if a.GetName() == name), "")
-
-
-def _refuse_truncated(root: gdal.Group, path: Path, file_name: str) -> None:
-    """The NetCDF library reads the lost end of a NetCDF-3 file as zeros, without an error."""
-    if grid_format(path) == "NetCDF-3":
-        arrays = [root.OpenMDArray(name) for name in root.GetMDArrayNames() or ()]
-        size = sum(a.GetTotalElementsCount() * a.GetDataType().GetSize() for a in arrays)
-        if path.stat().st_size < size:
-            raise InputError(damaged(file_name))
 
 
 def _variables(group: gdal.Group) -> dict[str, str]:

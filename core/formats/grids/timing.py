@@ -166,6 +166,9 @@ def _daily_meaning(source: Source, bounded: bool, hints: GridHints) -> tuple[str
     meaning = hints.daily_step
     if meaning == "previous_day" and (source.stamps % DAY_MINUTES).any():
         raise _some_hours(source.stamps, source.name)
+    if meaning == "previous_day" and source.like_era5:
+        caution = tr("This is right for ERA5-Land only: in ERA5 the value is one hour's rain.")
+        return meaning, (Note(texts[meaning]), Note(caution, warning=True))
     if meaning == "auto":
         meaning = {"sum": "total", "mean": "hourly_mean"}.get(source.statistic, "auto")
     if meaning != "auto":

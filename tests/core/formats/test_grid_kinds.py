@@ -11,6 +11,7 @@ from osgeo import gdal, osr
 
 from sirba.core.formats.grids import open_grid, read_cells, read_daily_totals
 from sirba.core.formats.grids.hints import GridHints
+from sirba.core.formats.grids.netcdf3 import is_truncated
 from sirba.core.messages import InputError
 from sirba.core.records.years import YearRule
 
@@ -80,6 +81,13 @@ def test_accumulation_is_asked_for_overridden_and_never_mixed(tmp_path):
     assert open_grid([land], hints=GridHints(accumulation="per_step")).notes[-1].warning
     with pytest.raises(InputError, match="mixes"):
         days([write(tmp_path / "era5.nc"), land], at=None)
+
+
+def test_a_long_steady_storm_is_no_running_total(tmp_path):
+    storm = [(hours >= HOURS)[:, None, None] * 2.0 for hours in (23, 24)]
+    assert days([write(tmp_path / "a.nc", rain=storm[0])])["2001-01-01"] == 46
+    with pytest.raises(InputError, match="--accumulation"):
+        days([write(tmp_path / "b.nc", rain=storm[1])])
 
 
 def test_one_step_a_day_is_asked_about(tmp_path):
@@ -152,6 +160,19 @@ def test_a_zip_named_nc_with_other_variables(tmp_path):
     path.write_bytes(path.read_bytes()[:9000])
     with pytest.raises(InputError, match="incomplete"):
         days([path])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("records", [None, 48])
+def test_netcdf3_short_of_its_last_value_is_truncated(tmp_path, version, records):
+    path = tmp_path / "a.nc"
+    with scipy.io.netcdf_file(path, "w", version=version) as file:
+        file.createDimension("time", records)
+        for name, kind in (("tp", "h"), ("time", "i")):
+            file.createVariable(name, kind, ["time"])[:48] = HOURS[:48]
+    assert not is_truncated(path)
+    path.write_bytes(path.read_bytes()[:-1])
+    assert is_truncated(path)
 
 
 def geotiff(path, rain_mm, labels=()):
