@@ -20,6 +20,7 @@ from .progress import SILENT, Progress
 from .records.cells import Cells
 from .records.gauges import Gauges
 from .records.maxima import annual_maxima
+from .records.screening import suspicion_notes
 from .report.page import report_html
 from .results import Inputs, Study
 from .spatial.area import study_area
@@ -48,8 +49,11 @@ def run_study(
     ddf, ddf_notes = _ddf(
         gauges.only(samples.statistics["station"]), options, progress.part(0.6, 0.7)
     )
+    suspicions = suspicion_notes(gauges, options.rule)
     correction = correct_grid(samples, cells, options) if cells else None
-    notes = gauges.notes + _variable_notes(gauges) + samples.notes + fits.notes + ddf_notes
+    notes = (
+        gauges.notes + _variable_notes(gauges) + suspicions + samples.notes + fits.notes + ddf_notes
+    )
     notes += cells.notes + correction.notes if cells and correction else ()
     fits = _with_curves(fits, ddf)
     thiessen, maps = None, None

@@ -20,6 +20,7 @@ class OverrideFields:
             field: Any
             if override.values:
                 field = QComboBox()
+                field.setMinimumWidth(120)
                 field.addItem(tr("Guess"), "")
                 for value in override.values:
                     field.addItem(_words().get(value, value), value)

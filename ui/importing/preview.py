@@ -26,6 +26,7 @@ class Preview:
             (form.years_group, self.years),
             (form.values_group, self.values),
         ):
+            group.layout().setContentsMargins(0, 0, 0, 0)
             group.layout().addWidget(table)
             table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.gauges.itemSelectionChanged.connect(self._show_years)
@@ -84,8 +85,6 @@ def _readings(readings: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
 def _gauge_columns() -> list[Column]:
     return [
         Column("station", tr("Gauge")),
-        Column("lon", tr("Longitude"), 3),
-        Column("lat", tr("Latitude"), 3),
         Column("first", tr("From")),
         Column("last", tr("To")),
         Column("step", tr("Step")),
@@ -94,6 +93,8 @@ def _gauge_columns() -> list[Column]:
         Column("duration_h", tr("Duration (h)"), 2),
         Column("n_years", tr("Years"), 0),
         Column("l1", tr("Mean maximum"), 1),
+        Column("lon", tr("Longitude"), 3),
+        Column("lat", tr("Latitude"), 3),
     ]
 
 
