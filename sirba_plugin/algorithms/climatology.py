@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterFolderDestination
 from ...core.messages import tr
 from .. import parameters
 from ..base import SirbaAlgorithm
-from ..choices import YEARS
+from ..choices import HINTS, YEARS
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class Climatology(SirbaAlgorithm):
     group_id = "records"
-    choices = ("DURATIONS", *YEARS)
+    choices = ("DURATIONS", *YEARS, *HINTS)
 
     def displayName(self) -> str:
         return tr("Climatology of gauges")

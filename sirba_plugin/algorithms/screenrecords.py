@@ -14,7 +14,7 @@ from qgis.core import (
 from ...core.messages import InputError, tr
 from .. import loading, parameters, styles
 from ..base import SirbaAlgorithm
-from ..choices import YEARS
+from ..choices import HINTS, YEARS
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -34,7 +34,7 @@ def _removals() -> dict[str, str]:
 
 class ScreenRecords(SirbaAlgorithm):
     group_id = "records"
-    choices = YEARS
+    choices = (*YEARS, *HINTS)
 
     def displayName(self) -> str:
         return tr("Screen gauge records")
@@ -86,7 +86,7 @@ class ScreenRecords(SirbaAlgorithm):
         if not path.name:
             raise InputError(tr("Choose a GeoPackage for the screened records."))
         check_destination(path, [source, stations])
-        read = read_gauges([source], stations, job.progress.part(0, 0.5))
+        read = read_gauges([source], stations, job.progress.part(0, 0.5), hints=job.options.hints)
         result = screen(
             read,
             rule,

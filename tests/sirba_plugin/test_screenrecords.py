@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from sirba.core.formats.gauge_store import read_gauge_store
+
 TEMPORARY = "TEMPORARY_OUTPUT"
 
 
@@ -22,6 +24,7 @@ def test_screened_records_feed_the_next_tool(run, frame, sample, tmp_path):
     assert 700 in list(frame(result["FLAGS"]).query("removed == 1")["rain_mm"])
     assert frame(result["COMPLETENESS"])["filled_days"].sum() >= 1
     assert Path(result["CHART"]).stat().st_size
+    assert read_gauge_store(result["OUTPUT"]).records["Synthetic 01"].filled.any()
     for output in ("GAUGES", "OUTPUT"):
         maxima = frame(run("annualmaxima", INPUT=result[output], DURATIONS="1d")["OUTPUT"])
         assert maxima["station"].nunique() == 12
