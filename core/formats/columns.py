@@ -1,4 +1,4 @@
-"""A table's columns as names, numbers, times and places. A bad cell is named by its row."""
+"""A table's columns as names, numbers and places. A bad cell is named by its row."""
 
 from __future__ import annotations
 
@@ -12,13 +12,10 @@ import pandas as pd
 from ..arrays import Array
 from ..messages import InputError, listing, tr
 from ..spatial.ground import are_degrees
+from .cellgrid import cell_text
 from .tables import restored
 
 _MISSING = {"", "na", "nan", "n/a", "null"}
-_TIME = re.compile(
-    r"((?:1[6-9]|2[0-2])\d\d)[-/](\d\d)[-/](\d\d)"
-    r"(?:[ T](\d\d):([0-5]\d)(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +77,6 @@ class Columns:
         codes, years = self._distinct("year", self._year, tr("a year, such as 1998"))
         return np.array(years, dtype=int)[codes]
 
-    def minutes(self, column: str) -> Array:
-        """Minutes since 1970 on the clock as written: a time zone shifts nothing."""
-        expected = tr("a date such as 1998-08-31 or 1998-08-31 06:00")
-        codes, minutes = self._distinct(column, _minute, expected)
-        return np.array(minutes, dtype=np.int64)[codes]
-
     def durations_h(self) -> Array:
         """From ``duration_h`` or ``duration_min``; one day if there is neither."""
         if self.has("duration_h"):
@@ -133,7 +124,7 @@ class Columns:
         self.require(column)
         codes, cells = pd.factorize(self.frame[column], use_na_sentinel=False)
         values = []
-        for code, text in enumerate(map(_text, cells)):
+        for code, text in enumerate(map(cell_text, cells)):
             try:
                 values.append(convert(text))
             except ValueError:
@@ -168,25 +159,7 @@ class Columns:
         return int(number)
 
 
-def _text(cell: Any) -> str:
-    if isinstance(cell, str):
-        return restored(cell.strip())
-    if pd.isna(cell):
-        return ""
-    # A layer's whole numbers become floats beside a NULL: station 7.0 is station 7.
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-
-
 def _name(text: str) -> str:
     if not text:
         raise ValueError(text)
     return text
-
-
-def _minute(text: str) -> int:
-    if (match := _TIME.fullmatch(text)) is None:
-        raise ValueError(text)
-    year, month, day, hour, minute = match.groups("0")
-    if (clock := int(hour) * 60 + int(minute)) > 1440:
-        raise ValueError(text)
-    return int(np.datetime64(f"{year}-{month}-{day}", "m").astype(np.int64)) + clock

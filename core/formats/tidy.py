@@ -2,73 +2,48 @@
 
 from __future__ import annotations
 
-import gzip
-import zlib
-from pathlib import Path
-
 import pandas as pd
 
 from ..messages import InputError, tr
+from .cellgrid import Sheet
 from .columns import Columns
+from .sheets import read_sheets
 from .tables import Source, Table
-from .vectors import read_layer
-
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".gz")
 
 
 def read_columns(source: Source) -> Columns:
-    """A text file (gzipped or not), a vector file or a table in memory, with at least one row."""
+    """A file's first sheet, or a table in memory, with at least one row."""
     if isinstance(source, Table):
         table = Columns.of(source.name, source.frame.reset_index(drop=True))
-    elif source.suffix.lower() in TEXT_SUFFIXES:
-        table = _read_text(source)
     else:
-        table = Columns.of(source.name, read_layer(source))
+        table = _under_first_row(read_sheets(source)[0])
     if table.frame.empty:
-        raise _empty(table.name)
+        raise no_rows(table.name)
     return table
 
 
-def _read_text(path: Path) -> Columns:
-    if not path.exists():
-        raise InputError(tr("The file {path} does not exist. Check its name.", path=path))
-    try:
-        try:
-            return _parse(path, "utf-8-sig")
-        except UnicodeDecodeError:
-            return _parse(path, "cp1252")
-    except pd.errors.EmptyDataError:
-        raise _empty(path.name) from None
-    except (OSError, EOFError, ValueError, zlib.error) as error:
-        raise InputError(
-            tr(
-                "Cannot read {name} ({reason}). Save it as CSV in UTF-8, with one header row and "
-                "as many values on each line as there are columns.",
-                name=path.name,
-                reason=str(error).strip(),
-            )
-        ) from error
-
-
-def _parse(path: Path, encoding: str) -> Columns:
-    """Cells are kept as categories of text: each distinct one is stored and converted once."""
-    opener = gzip.open if path.suffix.lower() == ".gz" else open
-    with opener(path, "rb") as file:
-        separator = max(",;\t", key=file.readline().decode(encoding).count)
-    # The header is read as a row, so that a longer line is an error and not a silent shift.
-    rows = pd.read_csv(
-        path,
-        sep=separator,
-        header=None,
-        dtype="category",
-        na_filter=False,
-        skip_blank_lines=False,
-        encoding=encoding,
-    )
-    frame = rows.iloc[1:].set_axis(list(rows.iloc[0]), axis=1)
+def _under_first_row(sheet: Sheet) -> Columns:
+    if not sheet.height:
+        raise no_rows(sheet.name)
+    rows = pd.DataFrame(dict(enumerate(column.categorical() for column in sheet.columns)))
+    header = sheet.row(0)
+    if not header[-1] and sheet.how.get("separator") == ",":
+        raise too_many_cells(sheet.name, int(sheet.columns[-1].map(bool).argmax()))
+    frame = rows.iloc[1:].set_axis(header, axis=1)
     frame = frame[frame.ne("").any(axis=1)]
-    return Columns.of(path.name, frame, decimal_comma=separator != ",")
+    return Columns.of(sheet.name, frame, decimal_comma=sheet.how.get("separator") != ",")
 
 
-def _empty(name: str) -> InputError:
+def no_rows(name: str) -> InputError:
     return InputError(tr("{name} has no rows. Choose another table.", name=name))
+
+
+def too_many_cells(name: str, row: int) -> InputError:
+    return InputError(
+        tr(
+            "{name}, line {line} has more cells than the header. Name every column; if the "
+            "decimal mark is a comma, separate columns with semicolons.",
+            name=name,
+            line=row + 1,
+        )
+    )

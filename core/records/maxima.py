@@ -45,13 +45,14 @@ def annual_maxima(
             reason = _reason_to_drop(values, missing_days, rule)
             years.append((name, year, round(missing_days, 2), not reason, reason))
             if not reason:
-                depths = zip(durations_h, window_maxima(values, windows))
+                divisors = 1 if gauges.variable == "rain" else np.array(windows)
+                depths = zip(durations_h, window_maxima(values, windows) / divisors)
                 maxima += [(name, year, float(hours), depth) for hours, depth in depths]
     table = pd.DataFrame(maxima, columns=MAXIMA_COLUMNS).dropna().reset_index(drop=True)
     listed = pd.DataFrame(years, columns=["station", "year", "missing_days", "kept", "reason"])
     if table.empty:
         raise InputError(_nothing_kept(listed, rule))
-    notes = (*_rule_notes(rule), *_dropped_notes(listed), *_cut_window_notes(table))
+    notes = (*_rule_notes(rule), *_dropped_notes(listed), *_window_notes(table, gauges.variable))
     return replace(gauges, maxima=table, years=listed, notes=gauges.notes + notes)
 
 
@@ -126,6 +127,17 @@ def _dropped_notes(years: pd.DataFrame) -> Iterator[Note]:
                 reason=reason,
             ),
             warning=reason == tr("every reading is zero"),
+        )
+
+
+def _window_notes(table: pd.DataFrame, variable: str) -> Iterator[Note]:
+    if variable == "rain":
+        yield from _cut_window_notes(table)
+    else:
+        yield Note(
+            tr(
+                "These are not rain: maxima are means over each duration, in the file's own unit (such as m³/s), although the column is named rain_mm."
+            )
         )
 
 

@@ -1,4 +1,4 @@
-"""Rain gauges from tidy tables of records, annual maxima or statistics."""
+"""Gauge records, annual maxima, statistics and station lists, as users have them."""
 
 from .reader import read_gauges
 

@@ -9,7 +9,16 @@ ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp850", "mac_roman")
 SEPARATORS = (",", ";", "\t", "|", " ")
 DECIMALS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-LAYOUTS = ("long", "station_columns", "day_columns", "month_columns", "cdt", "ghcn", "rclimdex")
+LAYOUTS = (
+    "long",
+    "station_columns",
+    "day_columns",
+    "month_columns",
+    "year_columns",
+    "cdt",
+    "ghcn",
+    "rclimdex",
+)
 VARIABLES = ("rain", "discharge", "other")
 UNITS = ("mm", "tenths_mm", "inches")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,33 +10,33 @@ from ...arrays import Array
 from ...messages import InputError, Note, Notes, listing, tr
 from ...progress import Progress
 from ...records.record import MINUTES_PER_DAY, Record
-from ..columns import Columns
 from ..summaries import ROUNDING_MM
 
 # Above the world record for one day (1825 mm, La Réunion, 1966): a code such as 8888 or 9999.
 IMPOSSIBLE_MM = 2000.0
-
-
-def time_column(table: Columns) -> str:
-    """The name of the column of time stamps; empty if there is none."""
-    return next((name for name in ("datetime", "date") if table.has(name)), "")
+MOST_STEPS = 60_000_000
 
 
 def read_records(
-    tables: Sequence[Columns], names: Sequence[str], progress: Progress
+    series: Iterable[tuple[str, Array, Array]],
+    names: Sequence[str],
+    variable: str,
+    progress: Progress,
 ) -> tuple[dict[str, Record], Notes]:
     """The records of these gauges. A reading that cannot be right becomes a gap, with a note."""
     parts: dict[str, list[tuple[Array, Array]]] = {name: [] for name in names}
-    for table in tables:
-        for name, minutes, depths in _by_station(table):
-            if name in parts:
-                parts[name].append((minutes, depths))
+    for name, minutes, depths in series:
+        if name in parts:
+            parts[name].append((minutes, depths))
     records: dict[str, Record] = {}
     notes: list[Note] = []
     for name in progress.over(names):
         minutes, depths = map(np.concatenate, zip(*parts.pop(name)))
+        real = np.isfinite(minutes)
         try:
-            records[name], found = _record(name, minutes, depths)
+            records[name], found = _record(
+                name, minutes[real].astype(np.int64), depths[real], variable
+            )
         except InputError as error:
             found = (Note(str(error), warning=True),)
         notes += found
@@ -45,33 +45,47 @@ def read_records(
     return records, tuple(notes)
 
 
-def _by_station(table: Columns) -> Iterator[tuple[str, Array, Array]]:
-    names, minutes = table.names(), table.minutes(time_column(table))
-    depths = table.numbers("rain_mm")
-    order = np.argsort(names.codes, kind="stable")
-    for name, rows in zip(names.categories, np.split(order, np.bincount(names.codes).cumsum())):
-        yield name, minutes[rows], depths[rows]
-
-
-def _record(name: str, minutes: Array, depths: Array) -> tuple[Record, Notes]:
+def _record(name: str, minutes: Array, depths: Array, variable: str) -> tuple[Record, Notes]:
+    if not len(minutes):
+        raise InputError(tr("{station} has no reading on a day that exists.", station=name))
     step = _step_minutes(name, minutes)
     if step == MINUTES_PER_DAY:
         minutes = minutes - minutes % step
     start = minutes.min()
     slots = (minutes - start) // step
-    negative, huge = depths < -ROUNDING_MM, depths > IMPOSSIBLE_MM
+    if slots.max() > MOST_STEPS:
+        text = tr(
+            "{station} spans more than {count} time steps. Check its first and last dates.",
+            station=name,
+            count=MOST_STEPS,
+        )
+        raise InputError(text)
+    negative = (depths < -ROUNDING_MM) & (variable != "other")
+    huge = (depths > IMPOSSIBLE_MM) & (variable == "rain")
     valid = ~(negative | huge | np.isnan(depths))
     values = np.full(slots.max() + 1, np.nan)
-    values[slots[valid]] = np.maximum(depths[valid], 0)
+    values[slots[valid]] = depths[valid] if variable == "other" else np.maximum(depths[valid], 0)
     conflicting = valid & (np.abs(values[slots] - depths) > ROUNDING_MM)
     values[slots[conflicting]] = np.nan
     faults = {
-        tr("negative rain"): negative,
+        tr("negative value"): negative,
         tr("more than {limit:g} mm", limit=IMPOSSIBLE_MM): huge,
         tr("given more than once, with different depths"): conflicting,
     }
     notes = (_gap_note(name, why, minutes[bad], step) for why, bad in faults.items() if bad.any())
-    return Record(np.datetime64(int(start), "m"), step, values), tuple(notes)
+    dry = _no_dry_days(name, values) if variable == "rain" else ()
+    return Record(np.datetime64(int(start), "m"), step, values), (*notes, *dry)
+
+
+def _no_dry_days(name: str, values: Array) -> Notes:
+    if len(values) < 60 or (values == 0).any() or not 0.3 < np.isnan(values).mean() < 1:
+        return ()
+    text = tr(
+        "{station} has many gaps and no zero. They were kept as gaps. If empty cells are dry "
+        "days, give the trace code 'blank'; if dry days have no row, add them.",
+        station=name,
+    )
+    return (Note(text, warning=True),)
 
 
 def _step_minutes(name: str, minutes: Array) -> int:
@@ -79,6 +93,12 @@ def _step_minutes(name: str, minutes: Array) -> int:
     stamps = np.unique(minutes)
     intervals, counts = np.unique(np.diff(stamps), return_counts=True)
     step = int(intervals[counts.argmax()]) if len(intervals) else MINUTES_PER_DAY
+    if len(stamps) > 12 and intervals[0] >= 8 * MINUTES_PER_DAY and step <= 31 * MINUTES_PER_DAY:
+        text = tr(
+            "{station} seems to hold ten-day or monthly totals. Give daily or shorter readings.",
+            station=name,
+        )
+        raise InputError(text)
     if step > MINUTES_PER_DAY * 0.75:
         return MINUTES_PER_DAY
     uneven = stamps[1:][np.diff(stamps) % step != 0]

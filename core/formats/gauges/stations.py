@@ -2,70 +2,96 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ...frequency.statistics import STATISTIC_COLUMNS
 from ...messages import InputError, Note, Notes, listing, tr
-from ..columns import Columns
+from ..cellgrid import cell_text
+from .layouts import Part
+from .words import name_key, role_of
 
 _PLACE = ["station", "lon", "lat"]
-_NOT_ATTRIBUTES = {*_PLACE, *STATISTIC_COLUMNS, "duration_h", "duration_min", "fid"}
 
 
-def own_stations(tables: Sequence[Columns], attributes: bool) -> pd.DataFrame:
-    """Each distinct name and place in the data, with the user's other columns if asked for."""
-    rows = [_rows(table, _NOT_ATTRIBUTES if attributes else table.frame) for table in tables]
-    return pd.concat(rows, ignore_index=True)
+def one_spelling(parts: Sequence[Part]) -> Notes:
+    """Give names that differ only in case, accents or spaces the first spelling met."""
+    first: dict[str, str] = {}
+    names = {
+        name: first.setdefault(name_key(name), name)
+        for part in parts
+        for name in part.places["station"].unique()
+    }
+    for part in parts:
+        part.series = [(names[name], minutes, values) for name, minutes, values in part.series]
+        for table in (part.places, part.rows):
+            if table is not None:
+                table["station"] = table["station"].map(names)
+    merged = [f"{name} = {kept}" for name, kept in names.items() if name != kept]
+    return (Note(tr("Taken as one gauge: {names}.", names=listing(merged))),) if merged else ()
 
 
-def with_stations(own: pd.DataFrame, listed: Columns | None) -> tuple[pd.DataFrame, Notes]:
-    """One row per gauge that has data and, if there is a station table, is listed in it."""
-    if listed is None:
+def with_stations(
+    own: pd.DataFrame, lists: Sequence[Part], choose: bool
+) -> tuple[pd.DataFrame, Notes]:
+    """One row per gauge that has data and, if the lists are to choose, is in one of them."""
+    if not lists:
         return _one_place_each(own)
-    rows = _rows(listed, [*_PLACE, "fid"])
-    if own["lon"].isna().all():
-        listed.require("lon", "lat")
+    listed, file = joined_places(lists), listing({part.reading.page.sheet.file for part in lists})
+    if own["lon"].isna().all() and not any("lon" in part.places for part in lists):
+        raise InputError(tr("{name} has no column named lon, lat. Add them.", name=file))
     names = own["station"].drop_duplicates()
+    rows = _matched(list(names), listed)
     known = names.isin(rows["station"])
-    if not known.any():
+    if choose and not known.any():
         raise InputError(
             tr(
                 "None of the gauges ({names}) is in {name} ({listed}). Spell their names the "
                 "same way in both.",
                 names=listing(names, 3),
-                name=listed.name,
-                listed=listing(rows["station"], 3),
+                name=file,
+                listed=listing(listed["station"], 3),
             )
         )
-    rows = names.to_frame().merge(rows, on="station")
-    if not listed.has("lon", "lat"):
-        rows = own[_PLACE].merge(rows.drop(columns=["lon", "lat"]), on="station")
-    stations, notes = _one_place_each(rows)
+    placed = own["station"].isin(rows.dropna(subset=["lon", "lat"])["station"])
+    rows = pd.concat([rows, own[~placed]], ignore_index=True) if not placed.all() else rows
+    stations, notes = _one_place_each((names[known] if choose else names).to_frame().merge(rows))
     if known.all():
         return stations, notes
-    text = tr(
-        "Gauges left out because they are not in {name}: {names}.",
-        name=listed.name,
-        names=listing(names[~known]),
+    absent = listing(names[~known])
+    text = (
+        tr("Gauges left out because they are not in {name}: {names}.", name=file, names=absent)
+        if choose
+        else tr("Gauges that are not in {name}: {names}.", name=file, names=absent)
     )
     return stations, (Note(text, warning=True), *notes)
 
 
-def _rows(table: Columns, ignored: Collection[str]) -> pd.DataFrame:
-    names = table.names()
-    if table.has("lon", "lat"):
-        rows = pd.DataFrame({"station": names, **table.places()}).drop_duplicates()
-    else:
-        rows = pd.DataFrame({"station": names}).drop_duplicates().assign(lon=np.nan, lat=np.nan)
-    others = {
-        table.headers[column]: table.attribute(column)[rows.index]
-        for column in table.frame
-        if column not in ignored
-    }
-    return pd.concat([rows.astype({"station": object}), pd.DataFrame(others, rows.index)], axis=1)
+def joined_places(parts: Sequence[Part]) -> pd.DataFrame:
+    rows = pd.concat([part.places for part in parts], ignore_index=True)
+    return rows.reindex(columns=[*_PLACE, *(name for name in rows if name not in _PLACE)])
+
+
+def _matched(names: list[str], listed: pd.DataFrame) -> pd.DataFrame:
+    """The list's rows under the data's names: by name, by number, then without leading zeros."""
+    columns = [name for name in listed if role_of(name) in ("station", "id", "code")]
+    index: dict[tuple[str, bool, str], list[int]] = {}
+    for column in columns:
+        for row, cell in listed[column].dropna().items():
+            key = name_key(cell_text(cell))
+            index.setdefault((column, True, key), []).append(row)
+            index.setdefault((column, False, key.lstrip("0")), []).append(row)
+    unpadded, pairs = Counter(name_key(name).lstrip("0") for name in names), []
+    for name in names:
+        key = name_key(name)
+        tries = [(column, True, key) for column in columns]
+        if key.isdecimal() and unpadded[key.lstrip("0")] == 1:
+            tries += [(column, False, key.lstrip("0")) for column in columns]
+        pairs += [(name, row) for row in next((index[one] for one in tries if one in index), [])]
+    rows = listed.iloc[[row for _, row in pairs]]
+    return rows.assign(station=np.array([name for name, _ in pairs], dtype=object))
 
 
 def _one_place_each(rows: pd.DataFrame) -> tuple[pd.DataFrame, Notes]:

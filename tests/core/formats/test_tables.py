@@ -56,7 +56,7 @@ def test_impossible_readings_become_gaps(file):
     rows = [(1, -99), (2, 3), (2, 4), (3, 5), (3, 5), (4, 8888)]
     gauges = read_gauges([file(RECORDS + "".join(f"A,2000-01-0{d},{mm}\n" for d, mm in rows))])
     np.testing.assert_array_equal(gauges.records["A"].values, [np.nan, np.nan, 5, np.nan])
-    assert [note.warning for note in gauges.notes] == [True] * 3
+    assert [note.warning for note in gauges.notes] == [False, True, True]
     assert "different depths): 2000-01-02" in said(gauges)
 
 
@@ -100,10 +100,10 @@ def test_stations_choose_and_place_the_gauges(file):
         ("", "has no rows"),
         (RECORDS, "has no rows"),
         ("a,b\n1,2\n", "not a table of gauge data"),
-        ("station,date,pluie\nA,2000-01-01,1\n", "no column named rain_mm"),
+        ("station,date,tmax\nA,2000-01-01,1\n", "another variable"),
         (RECORDS + "A,2000-01-01,12,5\n", "line 2"),
         (RECORDS + "A,2000-01-01,1\n\nA,2000-02-30,1\n", "row 4: date is '2000-02-30'"),
-        (RECORDS + "A,01/02/2000,1\n", "row 2: date"),
+        (RECORDS + "A,01/02/2000,1\n", "date order"),
         (RECORDS + "A,2000-01-01,inf\n", "row 2: rain_mm"),
         (RECORDS + ",2000-01-01,1\n", "a station name"),
         (MAXIMA + "A,2000,1\nA,2000,2\n", "different values"),

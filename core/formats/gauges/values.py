@@ -1,0 +1,147 @@
+"""From cells to readings: decimal marks, codes for gaps and traces, and units."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Array
+from ...messages import listing, tr
+from ..cellgrid import Cells
+from .context import Reading
+from .words import MISSING, TRACES, fold
+
+MM_PER_UNIT = {"mm": 1.0, "tenths_mm": 0.1, "inches": 25.4}
+_NEGATIVE_CODES = (-99, -99.9, -99.99, -999, -999.9, -9999, -9999.9, -99999, -32768)
+_LARGE_CODES = (888, 888.8, 999, 999.9, 999.99, 8888, 9999, 9999.9, 99999)
+_LIKELY_DEPTHS = (88.8, 99, 99.9, 99.99)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
+
+
+def number(text: str, decimal: str = "") -> float:
+    """NaN if it is none. Knowing the decimal mark, the other may group thousands."""
+    text = re.sub(r"(?<=\d)[\s'](?=\d{3})|\s*mm$", "", text).replace("\u2212", "-")
+    grouped = _GROUPED.fullmatch(text)
+    if ("," in text and "." in text) or (decimal and grouped and grouped[1] != decimal):
+        text = text.replace(min((mark for mark in ",." if mark in text), key=text.index), "")
+    text = text.replace(",", ".")
+    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", text)
+    return float(text) if is_number else np.nan
+
+
+def read_values(reading: Reading, columns: dict[int, Cells], rain: bool, unit: str) -> list[Array]:
+    """Each column in mm (or as written, if not rain), NaN where missing."""
+    counts: dict[str, int] = {}
+    for cells in columns.values():
+        for text, count in zip(cells.texts, np.bincount(cells.codes)):
+            counts[text] = counts.get(text, 0) + int(count)
+    texts, weights = list(counts), np.array(list(counts.values()))
+    decimal = reading.how["decimal"] = reading.hints.decimal or _decimal(reading, texts)
+    values = np.array([number(text, str(decimal)) for text in texts])
+    traces = _among(texts, values, reading.hints.trace_codes)
+    gaps = _among(texts, values, reading.hints.missing_codes) | np.isin(values, _NEGATIVE_CODES)
+    gaps |= np.array([fold(text) in MISSING for text in texts]) & ~traces
+    if rain:
+        traces |= ~gaps & np.array([_is_trace(text) for text in texts])
+        if reading.hints.missing_codes is None:
+            gaps |= _guessed_codes(reading, np.where(traces, np.nan, values), weights, unit)
+    unknown = np.isnan(values) & ~gaps & ~traces
+    if unknown.any():
+        fatal = weights[unknown].sum() > weights[~gaps].sum() / 4
+        _unknown(reading, columns, _picked(texts, unknown), fatal)
+    values = np.where(traces, 0.0, np.where(gaps, np.nan, values))
+    reading.how["missing_codes"] = ", ".join(filter(None, _picked(texts, gaps & ~traces)))
+    reading.how["trace_codes"] = ", ".join(text or "blank" for text in _picked(texts, traces))
+    if rain:
+        reading.how["unit"] = unit = unit or _undeclared_unit(reading, values, weights)
+        values = values if unit == "mm" else np.round(values * MM_PER_UNIT[unit], 6)
+    meaning = dict(zip(texts, values))
+    return [cells.map(meaning.__getitem__, float) for cells in columns.values()]
+
+
+def _picked(texts: list[str], chosen: Array) -> list[str]:
+    return [text for text, wanted in zip(texts, chosen) if wanted]
+
+
+def _is_trace(text: str) -> bool:
+    return fold(text) in TRACES or bool(re.fullmatch(r"< ?0[.,]\d+", text))
+
+
+def _among(texts: list[str], values: Array, codes: Sequence[str] | None) -> Array:
+    wanted = [str(code).strip().lower() for code in codes or ()]
+    written = np.array([(text.lower() or "blank") in wanted for text in texts])
+    return written | np.isin(values, [number(code) for code in wanted])
+
+
+def _decimal(reading: Reading, texts: list[str]) -> str:
+    marks = [
+        found[1]
+        for text in texts
+        if (found := re.search(r"([.,])\d+$", text)) and not _GROUPED.fullmatch(text)
+    ]
+    if marks:
+        return max(".,", key=marks.count)
+    if doubtful := [text for text in texts if "," in text and _GROUPED.fullmatch(text)]:
+        text = tr(
+            "{number} could hold decimals or thousands. Set the decimal mark.", number=doubtful[0]
+        )
+        raise reading.refuse(text)
+    return "."
+
+
+def _guessed_codes(reading: Reading, values: Array, weights: Array, unit: str) -> Array:
+    """A code that could be a usual depth counts only if it outnumbers the depths near it."""
+    found = np.zeros(len(values), dtype=bool)
+    for code in (*_LIKELY_DEPTHS, *_LARGE_CODES):
+        same = values == code
+        near = (np.abs(values - code) < 0.2 * code) & ~same
+        stands_out = weights[same].sum() > 2 + weights[near].sum()
+        if stands_out or code * MM_PER_UNIT[unit or "mm"] > 800:
+            found |= same
+    if found.any():
+        text = tr(
+            "{codes} taken as missing ({count} readings). If that is wrong, set the missing "
+            "codes or the trace codes.",
+            codes=listing(f"{code:g}" for code in np.unique(values[found])),
+            count=weights[found].sum(),
+        )
+        reading.tell(text)
+    return found
+
+
+def _unknown(reading: Reading, columns: dict[int, Cells], texts: list[str], fatal: bool) -> None:
+    if fatal:
+        column, cells = next(item for item in columns.items() if texts[0] in item[1].texts)
+        row = int(reading.page.cells(column).map(texts[0].__eq__).argmax())
+        raise reading.page.error(row, column, tr("a number, or add it to the missing codes"))
+    text = tr(
+        "cells that are not numbers were taken as missing: {texts}. Mend them, or add them to "
+        "the missing codes or the trace codes.",
+        texts=listing(f"'{text[:30]}'" for text in texts),
+    )
+    reading.tell(text)
+
+
+def _undeclared_unit(reading: Reading, values: Array, weights: Array) -> str:
+    """Millimetres, unless the depths belie it."""
+    wet = (values > 0) & (values < 8000)
+    if weights[wet].sum() < 30 or reading.how.get("layout") == "maxima":
+        return "mm"
+    mean, whole = np.average(values[wet], weights=weights[wet]), not (values[wet] % 1).any()
+    if whole and mean > 45:
+        text = tr(
+            "the depths are whole numbers, {mean:.0f} on an average wet day, and may be tenths "
+            "of mm. Set the unit (--unit).",
+            mean=mean,
+        )
+        raise reading.refuse(text)
+    if (whole and mean > 20) or (mean < 1 and values[wet].max() < 12):
+        text = tr(
+            "no unit is given, and depths of {mean:.2g} on average are unusual in mm. If they "
+            "are tenths of mm or inches, set the unit (--unit).",
+            mean=mean,
+        )
+        reading.tell(text)
+    return "mm"
