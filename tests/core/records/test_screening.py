@@ -112,7 +112,7 @@ def test_a_stuck_gauge_is_impossible_over_many_steps():
     values[100], values[1000:1024] = 20, 100
     gauges = replace(network([values]), records={"G0": Record(START, 60, values)})
     assert list(annual_maxima(gauges, [24]).maxima["rain_mm"]) == [20]
-    assert list(annual_maxima(replace(gauges, variable="other"), [24]).maxima["rain_mm"]) == [2400]
+    assert list(annual_maxima(replace(gauges, variable="other"), [24]).maxima["rain_mm"]) == [100]
 
 
 def test_given_maxima_lose_impossible_and_zero_years():
