@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 UNITS = ("mm", "tenths_mm", "inches")
 VARIABLES = ("rain", "discharge", "other")
-LAYOUTS = ("long", "station_columns", "day_columns", "month_columns", "cdt", "ghcn", "rclimdex")
+LAYOUTS = (
+    "long",
+    "station_columns",
+    "day_columns",
+    "month_columns",
+    "year_columns",
+    "cdt",
+    "ghcn",
+    "rclimdex",
+)
 ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp850", "mac_roman")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 DECIMALS = {"point": ".", "comma": ","}

@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ..core.formats.cells import read_grid
-from ..core.formats.gauge_store import with_store
+from ..core.formats.gauge_store import StoredLayer, with_store
 from ..core.formats.gauges import read_gauges
 from ..core.formats.tables import Table
 from ..core.frequency.samples import Samples, gauge_samples
@@ -101,7 +101,10 @@ class Reading:
         return [self._listed(item) for item in self._items(self.parameters.get(name))]
 
     def stations(self) -> Path | Table | None:
-        return self.source("STATIONS") if self.has("STATIONS") else None
+        if not self.has("STATIONS"):
+            return None
+        source = self.source("STATIONS")
+        return source.table if isinstance(source, StoredLayer) else source
 
     def basin(self, name: str = "BASIN") -> bytes | None:
         """WKB in WGS 84 degrees."""
@@ -146,7 +149,7 @@ class Reading:
         sources, hints = [self.source("INPUT")], self.options.hints
         return read_gauges(sources, self.stations(), progress, hints=hints)
 
-    def _tied(self, table: Table, value: Any) -> Table:
+    def _tied(self, table: Table, value: Any) -> Path | Table:
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         layer = self._layer(next(self._items(value), None), load=True)

@@ -6,8 +6,9 @@ import sqlite3
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -33,11 +34,19 @@ _PLACE = ["station", "lon", "lat"]
 _EMPTY_POINT = struct.pack("<BIdd", 1, 1, np.nan, np.nan)
 
 
-@dataclass(frozen=True, eq=False)
-class StoredLayer(Table):
-    """Rows of a store's ``gauges`` layer as the user has it: selected, filtered or moved."""
+if TYPE_CHECKING:
+    _LocalPath = Path
+else:
+    _LocalPath = type(Path())  # Path itself cannot be subclassed before Python 3.12.
 
-    path: Path
+
+class StoredLayer(_LocalPath):
+    """A store's path, with its ``gauges`` layer as the user has it: selected, filtered or moved.
+
+    Hand it on as it is: a path made from it has no ``table``.
+    """
+
+    table: Table
 
 
 def write_gauge_store(path: Path | str, gauges: Gauges, extra_layers: Iterable[Layer] = ()) -> None:
@@ -54,8 +63,7 @@ def write_gauge_store(path: Path | str, gauges: Gauges, extra_layers: Iterable[L
 def check_destination(path: Path, inputs: Iterable[Source | None] = ()) -> None:
     """Refuse, before any long work, to replace an input or a GeoPackage of other data."""
     _check_suffix(path)
-    files = [one.path if isinstance(one, StoredLayer) else one for one in inputs]
-    if any(isinstance(file, Path) and file.resolve() == path.resolve() for file in files):
+    if any(isinstance(file, Path) and file.resolve() == path.resolve() for file in inputs):
         raise InputError(tr("{path} is one of the inputs. Choose another name.", path=path))
     if path.is_file() and path.stat().st_size and _kind(path) != "gauges":
         raise InputError(
@@ -64,9 +72,9 @@ def check_destination(path: Path, inputs: Iterable[Source | None] = ()) -> None:
 
 
 def is_gauge_store(source: Source | str) -> bool:
-    """Whether this is a store of any version, a study with maxima, or the gauges of either."""
+    """Whether this is a store of any version, or a study with annual maxima."""
     if isinstance(source, Table):
-        return isinstance(source, StoredLayer)
+        return False
     path = Path(source)
     if path.suffix.lower() != ".gpkg" or not path.is_file():
         return False
@@ -74,10 +82,12 @@ def is_gauge_store(source: Source | str) -> bool:
     return kind == "gauges" or (kind == "study" and "annual_maxima" in layer_names(path))
 
 
-def with_store(table: Table, path: str | None, layer: str | None) -> Table:
+def with_store(table: Table, path: str | None, layer: str | None) -> Source:
     """The table, tied to its file if it is the ``gauges`` layer (the first) of a store."""
     if path and (layer or GAUGES_LAYER) == GAUGES_LAYER and is_gauge_store(path):
-        return StoredLayer(table.name, table.frame, Path(path))
+        stored = StoredLayer(path)
+        stored.table = table
+        return stored
     return table
 
 
@@ -86,10 +96,11 @@ def read_gauge_store(source: Source | str) -> Gauges:
     if not is_gauge_store(source):
         name = source.name if isinstance(source, Table) else source
         raise InputError(tr("{name} holds no gauges imported by Sirba.", name=name))
-    path = source.path if isinstance(source, StoredLayer) else Path(str(source))
+    path = Path(str(source))
     metadata = read_metadata(path)
     _check_version(path, metadata.get("sirba_format_version", ""))
-    stations = source.frame if isinstance(source, Table) else read_layer(path, GAUGES_LAYER)
+    chosen = source.table if isinstance(source, StoredLayer) else None
+    stations = read_layer(path, GAUGES_LAYER) if chosen is None else chosen.frame
     if metadata["sirba_format"] == "study":
         stations = without_results(stations)
     try:

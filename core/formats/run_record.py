@@ -68,10 +68,14 @@ def _described(source: Path | Table | bytes) -> dict[str, str]:
         return {"sha256": hashlib.sha256(source).hexdigest()}
     if isinstance(source, Table):
         rows = pd.util.hash_pandas_object(source.frame, index=False).to_numpy()
-        layer = {"layer": source.name, "sha256": hashlib.sha256(rows.tobytes()).hexdigest()}
-        if isinstance(source, StoredLayer):
-            layer.update(path=str(source.path.resolve()), file_sha256=checksum(source.path))
-        return layer
+        return {"layer": source.name, "sha256": hashlib.sha256(rows.tobytes()).hexdigest()}
+    if isinstance(source, StoredLayer):
+        layer = _described(source.table)
+        return {
+            **_described(Path(source)),
+            "layer": layer["layer"],
+            "layer_sha256": layer["sha256"],
+        }
     return {"path": str(Path(source).resolve()), "sha256": checksum(Path(source))}
 
 

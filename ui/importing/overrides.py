@@ -55,6 +55,7 @@ def _words() -> dict[str, str]:
         "station_columns": tr("A column per station"),
         "day_columns": tr("A column per day"),
         "month_columns": tr("A column per month"),
+        "year_columns": tr("A column per year"),
         "cdt": "CDT",
         "ghcn": "GHCN-Daily",
         "rclimdex": "RClimDex",

@@ -13,6 +13,9 @@ from ...core.records.overview import gauge_overview, year_overview, year_values
 from ...sirba_plugin.overrides import DECIMALS, SEPARATORS, gauge_overrides
 from ..table_view import Column, TableView
 
+# The guesses that can change a value without any error come first.
+TELLING = ("file", "sheet", "value_column", "unit", "date_order", "missing_codes", "trace_codes")
+
 
 class Preview:
     """Choosing a gauge shows its years, and choosing a year shows its values."""
@@ -72,13 +75,14 @@ def _chosen(table: TableView) -> str | None:
 def _readings(readings: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
     """In the words of the overrides, without the columns that say nothing."""
     titles = {one.field: one.label.partition(" (")[0] for one in gauge_overrides()}
-    titles["file"] = tr("File")
+    titles.update(file=tr("File"), skipped_rows=tr("Rows skipped"))
     table = readings.astype(object).where(readings.notna(), "")
     for field, names in (("separator", SEPARATORS), ("decimal", DECIMALS)):
         if field in table:
             words = {mark: word for word, mark in names.items()}
             table[field] = [words.get(mark, mark) for mark in table[field]]
-    said = [name for name in table if table[name].ne("").any()]
+    ordered = dict.fromkeys([*(name for name in TELLING if name in table), *table])
+    said = [name for name in ordered if table[name].ne("").any()]
     return table, [Column(name, titles.get(name, name)) for name in said]
 
 

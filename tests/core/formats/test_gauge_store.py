@@ -7,13 +7,14 @@ import pytest
 
 from sirba.core.formats import gauge_store
 from sirba.core.formats.gauge_store import (
-    StoredLayer,
     is_gauge_store,
     read_gauge_store,
+    with_store,
     write_gauge_store,
 )
 from sirba.core.formats.gauges import read_gauges
 from sirba.core.formats.geopackage import Layer
+from sirba.core.formats.tables import Table
 from sirba.core.formats.vectors import layer_names
 from sirba.core.messages import InputError, Note
 from sirba.core.records.gauges import Gauges
@@ -67,7 +68,7 @@ def test_maxima_come_back(path, gauges):
 
 def test_a_layer_chooses_and_places_gauges(path):
     frame = pd.DataFrame({"station": ["007", "new"], "lon": [1.0, 2.0], "lat": [3.0, 4.0]})
-    read = read_gauges([StoredLayer("gauges", frame, path)])
+    read = read_gauges([with_store(Table("gauges", frame), str(path), "gauges")])
     assert list(read.records) == read.names == ["007"]
     assert read.stations["lat"].tolist() == [3.0]
     assert any("new" in note.text for note in read.notes)
