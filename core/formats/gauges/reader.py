@@ -42,7 +42,7 @@ def read_gauges(
         raise InputError(tr("Give at least one gauge file."))
     notes: list[Note] = []
     lists = [] if stations is None else _station_lists(stations)
-    if stores := [one for one in sources if isinstance(one, Path) and is_gauge_store(one)]:
+    if stores := [one for one in sources if is_gauge_store(one)]:
         return _stored(stores[0], len(sources), lists)
     parts = _read_all(sources, hints, notes, progress.part(0, 0.6))
     data = _of_one_kind([part for part in parts if part.form != STATIONS], parts, notes)
@@ -57,14 +57,14 @@ def read_gauges(
     return replace(gauges, notes=tuple(notes), variable=data[0].variable, readings=readings)
 
 
-def _stored(path: Path, source_count: int, lists: list[Part]) -> Gauges:
+def _stored(source: Source, source_count: int, lists: list[Part]) -> Gauges:
     if source_count > 1:
         text = tr(
             "{name} holds imported gauges. Give it alone, or import all the files together.",
-            name=path.name,
+            name=source.name,
         )
         raise InputError(text)
-    gauges = read_gauge_store(path)
+    gauges = read_gauge_store(source)
     if not lists:
         return gauges
     places, notes = with_stations(gauges.stations, lists, choose=True)

@@ -77,7 +77,7 @@ def row_parts(reading: Reading, across: str, column: int | None) -> tuple[Parts,
     dated = np.logical_and.reduce([values >= 0 for values in parts.values()])
     if not dated.any() or (by_day_of_year and parts["day"].max() <= 31):
         raise monthly(reading)
-    if "year" not in parts:
+    if "year" not in parts and across != "year":
         parts["year"] = np.full(len(dated), page_year(reading))
     parts["clock"] = _clock(reading, dated)
     return parts, dated

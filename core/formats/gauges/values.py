@@ -113,7 +113,7 @@ def _guessed_codes(reading: Reading, values: Array, weights: Array, unit: str) -
 
 def _unknown(reading: Reading, columns: dict[int, Cells], texts: list[str], fatal: bool) -> None:
     if fatal:
-        column, cells = next(item for item in columns.items() if texts[0] in item[1].texts)
+        column = next(at for at, cells in columns.items() if texts[0] in cells.texts)
         row = int(reading.page.cells(column).map(texts[0].__eq__).argmax())
         raise reading.page.error(row, column, tr("a number, or add it to the missing codes"))
     text = tr(
