@@ -185,7 +185,8 @@ def test_a_study_and_statistics(open_on, add_points, maxima_file, project, settl
     statistics = gauge_samples(gauges).statistics
     years = pd.DataFrame({"station": ["Synthetic 01"], "year": 1950, "kept": False, "reason": "x"})
     layers = [point_layer("gauges", statistics), Layer("annual_maxima", gauges.maxima)]
-    write_geopackage(tmp_path / "study.gpkg", [*layers, Layer("years", years)], {})
+    metadata = {"sirba_format": "study", "sirba_format_version": "1"}
+    write_geopackage(tmp_path / "study.gpkg", [*layers, Layer("years", years)], metadata)
     study = QgsVectorLayer(f"{tmp_path / 'study.gpkg'}|layername=gauges", "gauges")
     dialog = open_on(project.addMapLayer(study))
     legend = show(dialog, "Maxima").figure.findobj(lambda part: hasattr(part, "get_text"))
