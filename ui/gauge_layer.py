@@ -53,7 +53,7 @@ class Network:
     def with_rule(self, rule: YearRule, progress: Progress) -> Network:
         """The same records, with years and maxima under this rule."""
         if not self.read.records:
-            return self
+            return replace(self, gauges=annual_maxima(self.read))
         steps = {record.step_minutes for record in self.read.records.values()}
         short = [m / 60 for m in SHORT_DURATIONS_MIN if all(m % step == 0 for step in steps)]
         durations_h = (*short, *defaults.DURATIONS_H)
