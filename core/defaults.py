@@ -13,3 +13,5 @@ VARIOGRAM = "stable"
 SEED = 1997
 ESTIMATORS = ("lmoments", "likelihood", "moments")
 CONFIDENCE = 0.9
+DRIFTS = (AUTO, "none", "grid", "elevation")
+MAP_STATISTICS = ("mean", "median", "l2", "l3")

@@ -40,6 +40,8 @@ class Options:
     seed: int = defaults.SEED
     estimator: str = defaults.ESTIMATORS[0]
     confidence: float = defaults.CONFIDENCE
+    drift: str = defaults.AUTO
+    map_statistics: tuple[str, ...] = ()
     hints: Hints = field(default_factory=Hints)
     grid_hints: GridHints = field(default_factory=GridHints)
 
@@ -52,14 +54,10 @@ class Options:
         plotting_positions(1, self.plotting_position)
         check_method(self.method)
         check_model(self.variogram)
-        if self.estimator not in defaults.ESTIMATORS:
-            raise InputError(
-                tr(
-                    "'{name}' is not an estimator. Choose one of: {names}.",
-                    name=self.estimator,
-                    names=", ".join(defaults.ESTIMATORS),
-                )
-            )
+        _check_name(self.estimator, defaults.ESTIMATORS)
+        _check_name(self.drift, defaults.DRIFTS)
+        for name in self.map_statistics:
+            _check_name(name, defaults.MAP_STATISTICS)
         if not 0.5 <= self.confidence <= 0.99:
             raise InputError(tr("The confidence must be from 0.5 to 0.99: write, say, 0.9."))
         if self.seed < 0:
@@ -70,3 +68,10 @@ class Options:
     @property
     def rule(self) -> YearRule:
         return YearRule(self.first_month, self.last_month, self.max_missing_days)
+
+
+def _check_name(name: str, names: tuple[str, ...]) -> None:
+    if name not in names:
+        raise InputError(
+            tr("'{name}' is not known. Choose one of: {names}.", name=name, names=", ".join(names))
+        )

@@ -29,6 +29,7 @@ class Inputs:
     stations: Source | None = None
     grid: Sequence[Source] = ()
     basin: Path | bytes | None = None
+    dem: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,16 @@ def run_study(
         if reason := _why_no_maps(samples, cells):
             notes += (Note(reason, warning=True),)
         else:
-            maps = map_rainfall(samples, cells, basin, options, scratch, progress.part(0.7, 0.9))
+            maps = map_rainfall(
+                samples,
+                cells,
+                basin,
+                asked,
+                scratch,
+                progress.part(0.7, 0.9),
+                dem=inputs.dem,
+                gauges=gauges,
+            )
             notes += maps.notes
         steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
         study = Study(scratch, inputs, asked, *steps, tuple(dict.fromkeys(notes)))
@@ -100,7 +109,7 @@ def _cells(
         raise InputError(tr("No gauge has coordinates. Give a table or layer of stations."))
     return read_grid(
         inputs.grid,
-        (options.duration_h,),
+        [hours for hours in options.durations_h if hours <= options.duration_h],
         options.rule,
         bounds,
         progress=progress,

@@ -54,6 +54,7 @@ def _inputs(inputs: Inputs) -> list[dict[str, str]]:
         "stations": [inputs.stations],
         "grid": inputs.grid,
         "basin": [inputs.basin],
+        "dem": [inputs.dem],
     }
     return [
         {"role": role, **_described(source)}

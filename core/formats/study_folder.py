@@ -20,6 +20,7 @@ STUDY_FILES = (
 
 def study_tables(study: Study) -> dict[str, pd.DataFrame]:
     """The study's tables by name, for the steps that were run."""
+    validation = study.maps.validation if study.maps else None
     tables = {
         "annual_maxima": study.gauges.maxima,
         "years": study.gauges.years,
@@ -28,6 +29,7 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
         "quantiles": study.fits.quantiles,
         "ddf": study.ddf.table if study.ddf else None,
         "correction": study.correction.table if study.correction else None,
+        "validation": validation.table if validation and len(validation.table) else None,
     }
     return {name: table for name, table in tables.items() if table is not None}
 
@@ -53,6 +55,8 @@ def _layers(study: Study) -> Iterator[Layer]:
         yield study.thiessen
     if study.correction is not None:
         yield point_layer("cells", study.correction.cells.assign(duration_h=duration_h))
+    if study.maps and study.maps.validation and len(study.maps.validation.residuals):
+        yield point_layer("residuals", study.maps.validation.residuals)
     if study.basin_wkb is not None:
         crs_wkt = spatial_reference(WGS84).ExportToWkt()
         yield Layer("basin", pd.DataFrame({"name": ["basin"]}), [study.basin_wkb], crs_wkt)

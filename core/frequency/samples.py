@@ -55,7 +55,9 @@ def gauge_samples(
     notes = tuple(_skipped_notes(short, list(table["station"][~usable]), min_years))
     if not usable.any():
         raise InputError(notes[-1].text)
-    kept = gauges.located(table[usable])
+    carried = [c for c in gauges.stations if c == "elevation_m" or str(c).startswith("chosen_")]
+    others = gauges.stations[["station", *(c for c in carried if c not in table)]]
+    kept = gauges.located(table[usable]).merge(others, on="station")
     series = {name: series[name].sort_index() for name in kept["station"] if name in series}
     return Samples(duration_h, kept, series, notes)
 

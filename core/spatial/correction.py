@@ -11,10 +11,10 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..frequency.choice import choose_family
-from ..frequency.lmoments import lowest_lkurtosis
+from ..frequency.lmoments import LMoments, lowest_lkurtosis
 from ..frequency.quantiles import depth_columns, fitted_depths
 from ..frequency.samples import Samples, cell_statistics
-from ..frequency.statistics import with_ratios
+from ..frequency.statistics import lmoments_of, with_ratios
 from ..messages import InputError, Note, Notes, listing, tr
 from ..options import Options
 from ..records.cells import Cells
@@ -92,12 +92,8 @@ def ratio_table(pairs: pd.DataFrame) -> tuple[pd.DataFrame, Notes]:
         gauge, cell = pairs[[name, f"cell_{name}"]].dropna().to_numpy(dtype=float).T
         if not len(gauge) or not cell.any():
             continue
-        steady = cell.min() > 0.1 * np.abs(cell).mean()
+        ratio, left_out, steady = mean_ratio(gauge, cell)
         unsteady += [] if steady else [name]
-        above, below = (gauge / cell, np.ones(len(cell))) if steady else (gauge, cell)
-        ratio = above.sum() / below.sum()
-        with np.errstate(all="ignore"):
-            left_out = (above.sum() - above) / (below.sum() - below)
         factors = {"before": 1.0, "after": ratio, "left_out": left_out}
         errors = [_errors(cell * factor - gauge, stage) for stage, factor in factors.items()]
         rows.append({"statistic": name, "ratio": ratio, **dict(e for es in errors for e in es)})
@@ -109,14 +105,27 @@ def ratio_table(pairs: pd.DataFrame) -> tuple[pd.DataFrame, Notes]:
     return pd.DataFrame(rows), (Note(text),) if unsteady else ()
 
 
+def mean_ratio(gauge: Array, cell: Array) -> tuple[float, Array, bool]:
+    """The ratio, the same without each pair, and whether it could be a mean of ratios."""
+    steady = bool(cell.min() > 0.1 * np.abs(cell).mean())
+    above, below = (gauge / cell, np.ones(len(cell))) if steady else (gauge, cell)
+    with np.errstate(all="ignore"):
+        return above.sum() / below.sum(), (above.sum() - above) / (below.sum() - below), steady
+
+
+def possible_lmoments(given: LMoments) -> LMoments:
+    """The nearest L-moments that a positive variable can have."""
+    lcv = np.minimum(given.l2 / given.l1, LARGEST_RATIO)
+    t3 = np.clip(given.t3, np.maximum(2 * lcv - 1, -LARGEST_RATIO), LARGEST_RATIO)
+    t4 = np.clip(given.t4, lowest_lkurtosis(t3), LARGEST_RATIO)
+    return LMoments.of(given.l1, lcv * given.l1, t3, t4, given.t5)
+
+
 def feasible(cells: pd.DataFrame) -> tuple[pd.DataFrame, Notes]:
     """Bring L-moments back among those that a positive variable can have."""
-    lcv = cells["lcv"].clip(upper=LARGEST_RATIO)
-    t3 = cells["t3"].clip(np.maximum(2 * lcv - 1, -LARGEST_RATIO), LARGEST_RATIO)
-    t4 = cells["t4"].clip(lowest_lkurtosis(t3), LARGEST_RATIO)
-    moved = (lcv - cells["lcv"]).abs().gt(0) | (t3 - cells["t3"]).abs().gt(0)
-    moved |= (t4 - cells["t4"]).abs().gt(0)
-    l2 = lcv * cells["l1"]
+    given = lmoments_of(cells)
+    _, l2, t3, t4, _ = possible = possible_lmoments(given)
+    moved = (np.abs(np.subtract(possible, given)) > 1e-9).any(axis=0)
     text = tr(
         "At {count} cells the corrected L-moments were impossible, and were moved to the nearest "
         "possible values.",

@@ -71,6 +71,15 @@ class Surface:
         shape = (len(targets), *self.values.shape[1:])
         return estimate.reshape(shape), np.outer(variance, self.variance_ratios).reshape(shape)
 
+    def left_out(self, xy: Array) -> Array:
+        """At points of the surface's own, the estimates from the other places, shaped (m, k)."""
+        layers = self.values.reshape(len(self.xy), -1)
+        if self.variogram.partial_sill > 0:
+            estimates = layers - left_out_errors(self.xy, layers, self.variogram)
+        else:
+            estimates = (layers.sum(axis=0) - layers) / (len(layers) - 1)
+        return estimates[cdist(xy, self.xy).argmin(axis=1)]
+
     @cached_property
     def _unit(self) -> float:
         """Semivariances are divided by this, which keeps PyKrige's matrix well scaled."""

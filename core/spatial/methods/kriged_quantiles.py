@@ -1,10 +1,14 @@
-"""Ordinary kriging of the gauges' own T-year depths."""
+"""Ordinary kriging of the gauges' own T-year depths, all with the same weights."""
 
-from ...frequency.quantiles import fitted_depths
-from ..evidence import Evidence, Field, kriged_depths
+from ..evidence import Evidence, Field, in_order
+from ..kriging import ordinary_kriging
 
 
 def build(evidence: Evidence) -> Field:
-    table = evidence.samples.statistics
-    depths_mm = fitted_depths(table, evidence.family, evidence.options.return_periods)
-    return kriged_depths(evidence, table, depths_mm)
+    names, xy = list(evidence.samples.statistics["station"]), evidence.gauge_xy
+    surface = ordinary_kriging(xy, evidence.gauge_depths, evidence.options.variogram, names)
+    return Field(
+        lambda places: in_order(surface.predict(places)[0]),
+        lambda: in_order(surface.left_out(xy)),
+        surface.notes,
+    )

@@ -1,0 +1,161 @@
+"""Validated maps of T-year rainfall, with limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..formats.elevation import elevation_reader
+from ..formats.rasters import write_rasters
+from ..formats.staging import staged_folder
+from ..frequency.choice import choose_family
+from ..frequency.probability import period_label
+from ..frequency.samples import Samples, cell_statistics, gauge_samples
+from ..messages import InputError, Note, Notes, listing, tr
+from ..options import Options
+from ..progress import SILENT, Progress
+from ..records.cells import Cells
+from ..records.gauges import Gauges
+from ..spatial.evidence import Evidence, Field
+from ..spatial.methods import method
+from ..spatial.pixels import pixel_grid
+from ..spatial.surfaces import BAND_NAMES, depth_bands, statistic_bands
+from ..spatial.validation import Validation, validate
+from .files import MapFile, Maps, earlier_maps
+from .points import point_area
+
+
+def map_rainfall(
+    samples: Samples,
+    cells: Cells | None,
+    basin_wkb: bytes | None,
+    options: Options,
+    folder: Path,
+    progress: Progress = SILENT,
+    *,
+    dem: Path | None = None,
+    gauges: Gauges | None = None,
+) -> Maps:
+    """Write ``rain_T100.tif`` and its like, which replace the folder's earlier maps.
+
+    Given the ``gauges``, no depth falls below the map of a shorter duration of the options.
+    """
+    evidence, notes = _evidence(samples, cells, basin_wkb, options, dem)
+    grid = pixel_grid(evidence.area, options.resolution_m)
+    validation = validate(evidence, progress.part(0, 0.4))
+    field = method(validation.method)(evidence)
+    shorter = list(_shorter(evidence, validation.method, gauges, cells, progress.part(0.4, 0.45)))
+
+    def predict(xy: Array) -> Array:
+        bands = np.max([depth_bands(*each, xy) for each in [(evidence, field), *shorter]], axis=0)
+        return np.concatenate([bands, statistic_bands(evidence, xy)])
+
+    periods, statistics = options.return_periods, options.map_statistics
+    names = [*map(period_label, periods), *statistics]
+    metadata = list(_metadata(evidence, validation.method))
+    with staged_folder(folder, earlier_maps) as scratch:
+        paths = [scratch / f"rain_{name}.tif" for name in names]
+        ranges = write_rasters(
+            paths, grid, evidence.area, predict, BAND_NAMES, metadata, "mm", progress.part(0.45, 1)
+        )
+    files = [MapFile(path, period, *span) for path, period, span in zip(paths, periods, ranges)]
+    others = zip(paths[len(periods) :], ranges[len(periods) :], statistics)
+    files += [MapFile(path, None, *span, name) for path, span, name in others]
+    notes += validation.notes + field.notes + evidence.notes
+    return Maps(tuple(files), validation.method, notes, validation).moved_to(folder)
+
+
+def validate_maps(
+    samples: Samples,
+    cells: Cells | None,
+    options: Options,
+    progress: Progress = SILENT,
+    *,
+    dem: Path | None = None,
+) -> Validation:
+    """Score every method. Without a DEM, the drift ``elevation`` takes the gauges' own."""
+    evidence, notes = _evidence(samples, cells, None, options, dem, mapped=False)
+    validation = validate(evidence, progress)
+    if validation.table.empty:
+        raise InputError(validation.reason)
+    return replace(validation, notes=notes + validation.notes + evidence.notes)
+
+
+def _evidence(
+    samples: Samples,
+    cells: Cells | None,
+    basin_wkb: bytes | None,
+    options: Options,
+    dem: Path | None,
+    mapped: bool = True,
+) -> tuple[Evidence, Notes]:
+    family = choose_family(samples.statistics, options)[0]
+    placed, notes = _placed(samples, family.logarithmic)
+    area, area_notes = point_area(placed.statistics, basin_wkb, options)
+    table = cell_statistics(cells, samples.duration_h, options.min_years)[0] if cells else None
+    evidence = Evidence(placed, table, family, area, options)
+    if options.drift == "grid" and cells is None:
+        raise InputError(tr("The drift 'grid' needs a grid. Give one, or change the drift."))
+    if dem is not None and options.drift in ("auto", "elevation"):
+        evidence = replace(evidence, elevation_m=elevation_reader(dem, area, evidence.gauge_xy))
+    elif options.drift == "elevation":
+        if mapped or "elevation_m" not in placed.statistics:
+            raise InputError(
+                tr("The drift 'elevation' needs a DEM. Give one, or change the drift.")
+            )
+        evidence = evidence.with_own_elevations()
+    return evidence, notes + area_notes
+
+
+def _shorter(
+    evidence: Evidence, name: str, gauges: Gauges | None, cells: Cells | None, progress: Progress
+) -> Iterator[tuple[Evidence, Field]]:
+    """The same method at each shorter duration that the data hold."""
+    options = evidence.options
+    for duration_h in progress.over([d for d in options.durations_h if d < options.duration_h]):
+        if gauges is None:
+            return
+        try:
+            samples = gauge_samples(gauges, duration_h, options.min_years)
+            family = choose_family(samples.statistics, options)[0]
+            table = cell_statistics(cells, duration_h, options.min_years)[0] if cells else None
+            placed = _placed(samples, family.logarithmic)[0]
+            other = replace(evidence, samples=placed, cells=table, family=family)
+            yield other, method(name)(other)
+        except InputError:
+            continue  # No map could be made at this duration either.
+
+
+def _metadata(evidence: Evidence, name: str) -> Iterator[dict[str, str]]:
+    options = evidence.options
+    shared = {
+        "unit": "mm",
+        "duration_h": f"{evidence.samples.duration_h:g}",
+        "distribution": evidence.family.name,
+        "confidence": f"{options.confidence:g}",
+    }
+    for period in options.return_periods:
+        yield {**shared, "method": name, "return_period": f"{period:g}"}
+    for statistic in options.map_statistics:
+        yield {**shared, "method": "regional_kriging", "statistic": statistic}
+
+
+def _placed(samples: Samples, logarithmic: bool) -> tuple[Samples, Notes]:
+    table = samples.statistics
+    if not table[["lon", "lat"]].notna().all(axis=1).any():
+        raise InputError(tr("No gauge has coordinates. Give a table or layer of stations."))
+    needed: Sequence[str] = ["lon", "lat", "log_t3" if logarithmic else "t3"]
+    known = table[needed].notna().all(axis=1)
+    text = tr(
+        "Not mapped, for lack of coordinates or of the L-moments that the distribution needs: "
+        "{names}.",
+        names=listing(table["station"][~known]),
+    )
+    if not known.any():
+        raise InputError(text)
+    placed = replace(samples, statistics=table[known].reset_index(drop=True))
+    return placed, () if known.all() else (Note(text, warning=True),)

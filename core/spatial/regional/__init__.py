@@ -1,0 +1,1 @@
+"""Regional kriging: the mean, L-CV and L-skewness as fields, seen through sampling error."""

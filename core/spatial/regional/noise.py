@@ -1,0 +1,122 @@
+"""The gauges' sampling errors, and how shared storms tie them together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import nnls
+from scipy.spatial.distance import cdist, pdist
+from scipy.special import ndtri
+
+from ...arrays import Array
+from ...frequency.distribution import Distribution
+from ...frequency.lmoments import LMoments
+from ...frequency.regional.dependence import ASSUMED_CORRELATION, FEWEST_COMMON_YEARS
+from ...frequency.samples import Samples
+from ...frequency.simulation import simulated_samples
+from .variables import to_variables
+
+_SIZES = np.array([5, 10, 20, 50])
+_SIMULATIONS = 2000
+_FEWEST_PAIRS = 20
+_MOST_GAUGES = 600
+_HIGHEST_CORRELATION = 0.95
+
+
+@dataclass(frozen=True)
+class StormSharing:
+    """The correlation of two gauges' annual maxima: ``far + near * exp(-distance / range_m)``."""
+
+    far: float = ASSUMED_CORRELATION / 2
+    near: float = 0.5
+    range_m: float = 25_000.0
+    measured: bool = False
+
+    def __call__(self, distance_m: Array) -> Array:
+        return self.far + self.near * np.exp(-distance_m / self.range_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The bias and variance of each variable's estimate, simulated at a few record lengths.
+
+    ``between`` is the correlation between the three variables' errors at one gauge. ``years``
+    marks each gauge's years of record.
+    """
+
+    simulated_bias: Array
+    simulated_variance: Array
+    between: Array
+    sharing: StormSharing
+    years: Array
+    xy: Array
+
+    @property
+    def bias(self) -> Array:
+        """Shaped (variables, gauges)."""
+        return _at_sizes(self.simulated_bias, self.years.sum(axis=1))
+
+    def variance(self, sizes: Array) -> Array:
+        """For records of these lengths, shaped (variables, records)."""
+        return _at_sizes(self.simulated_variance, sizes)
+
+    def covariance(self, variable: int, gauges: Array) -> Array:
+        """Errors of a moment of order r correlate as the maxima do, to the power r."""
+        years = self.years[gauges]
+        sd = np.sqrt(self.variance(years.sum(axis=1))[variable])
+        years = years / np.linalg.norm(years, axis=1, keepdims=True)
+        storms = self.sharing(cdist(self.xy[gauges], self.xy[gauges])) ** (variable + 1)
+        correlation = storms * (years @ years.T)
+        np.fill_diagonal(correlation, 1.0)
+        return correlation * np.outer(sd, sd)
+
+
+def sampling_noise(
+    samples: Samples, xy: Array, law: Distribution, regional: LMoments, seed: int
+) -> Noise:
+    """Simulated from the regional law, so that a gauge's weight does not depend on its luck."""
+    parameters = law.from_lmoments(regional)
+    errors = [
+        to_variables(
+            law.lmoments_of(simulated_samples(law, parameters, size, _SIMULATIONS, seed)), law
+        )
+        - to_variables(regional, law)[:, None]
+        for size in _SIZES.tolist()
+    ]
+    bias, variance = np.nanmean(errors, axis=2), np.nanvar(errors, axis=2)
+    between = pd.DataFrame(errors[2].T).corr().to_numpy()
+    if not samples.series:
+        sizes = samples.statistics["n_years"].to_numpy(dtype=float)
+        years = np.arange(sizes.max()) < sizes[:, None]
+        return Noise(bias, variance, between, StormSharing(), years * 1.0, xy)
+    maxima = pd.DataFrame({name: samples.series[name] for name in samples.statistics["station"]})
+    years = maxima.notna().to_numpy().T
+    return Noise(bias, variance, between, storm_sharing(maxima, xy), years * 1.0, xy)
+
+
+def _at_sizes(simulated: Array, sizes: Array) -> Array:
+    """Both bias and variance fall about as one over the record length."""
+    return np.array([np.interp(sizes, _SIZES, row * _SIZES) for row in simulated.T]) / sizes
+
+
+def storm_sharing(maxima: pd.DataFrame, xy: Array) -> StormSharing:
+    """Fitted to the correlations of normal scores; assumed where few gauges share years."""
+    step = -(-len(xy) // _MOST_GAUGES)
+    maxima, xy = maxima.iloc[:, ::step], xy[::step]
+    scores = ndtri((maxima.rank() - 0.375) / (maxima.count() + 0.25))
+    known, pairs = maxima.notna().to_numpy(dtype=float), np.triu_indices(len(xy), 1)
+    correlation = scores.corr(min_periods=FEWEST_COMMON_YEARS).to_numpy()[pairs]
+    usable = np.isfinite(correlation)
+    if usable.sum() < _FEWEST_PAIRS:
+        return StormSharing()
+    weights, distance_m = np.sqrt((known.T @ known)[pairs][usable]), pdist(xy)[usable]
+
+    def fitted(range_m: float) -> tuple[float, StormSharing]:
+        design = np.column_stack([weights, weights * np.exp(-distance_m / range_m)])
+        (far, near), misfit = nnls(design, weights * correlation[usable])
+        far = min(far, _HIGHEST_CORRELATION)
+        return misfit, StormSharing(far, min(near, _HIGHEST_CORRELATION - far), range_m, True)
+
+    return min(map(fitted, np.geomspace(3e3, 3e5, 17)), key=lambda fit: fit[0])[1]
