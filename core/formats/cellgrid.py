@@ -36,6 +36,8 @@ class Cells:
 
     def take(self, rows: Any) -> Cells:
         """These rows, and only their texts, in order of appearance."""
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self
         codes = self.codes[rows]
         used = pd.unique(codes)
         renumbered = np.zeros(len(self.texts), dtype=codes.dtype)

@@ -71,6 +71,10 @@ def _encoding(sample: bytes) -> str:
 def _code_page(sample: bytes) -> str:
     """The one that gives most of the accents of French, Portuguese and Spanish."""
 
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall(r"[\xa0-\xff]", as_utf8)) > as_utf8.count("\ufffd"):
+        raise ValueError(tr("it mixes UTF-8 with another encoding"))
+
     def accents(name: str) -> int:
         text = sample.decode(name, "replace")
         likely = re.findall(r"[éèêàâçôîïãõáíóúñüöä°º]|(?<![a-z])[ÉÈÁÍÓÃÇÑ](?=\w)", text)

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import re
-
-import numpy as np
-
 from ...arrays import Array
 from ...messages import listing, tr
-from ..cellgrid import Cells
-from .context import Reading, page_kind, title_lines
-from .header import NoTableError, OtherVariableError, not_gauge_data
+from .context import Reading, page_kind
+from .header import NoTableError, OtherVariableError, Page, not_gauge_data
 from .hints import VARIABLES
-from .words import fold, kind_of, unit_of
+from .words import fold, kind_of
 
 _OWN = ("duration h", "duration min", "x", "y")
 
@@ -26,9 +21,34 @@ def station_column(reading: Reading) -> int | None:
     name = keys.index("station") if "station" in keys else page.find("station")
     number = page.find("id")
     if name is None or number is None:
-        return name if name is not None else page.find("id", "locality", "code")
+        return name if name is not None else _likely_station(page)
     names, numbers = (set(page.cells(column).texts) - {""} for column in (name, number))
     return number if len(names) < len(numbers) < (page.stop - page.start) / 2 else name
+
+
+def _likely_station(page: Page) -> int | None:
+    """Not a row counter headed ID, a quality code after the date, or a gauge named Ville."""
+    time = page.find("date", "day", "month")
+    for role in ("id", "locality", "code"):
+        if (column := page.find(role)) is None:
+            continue
+        if time is None:
+            return column
+        counter = len(page.cells(column).texts) > max(0.9 * (page.stop - page.start), 5)
+        late = column > time and (role == "code" or (role != "id" and page.has_numbers(column)))
+        if not (counter or late):
+            return column
+    return None
+
+
+def _tell_unread(reading: Reading, columns: list[int]) -> None:
+    if columns:
+        text = tr(
+            "these columns were not read: {columns}. If they are gauges, set the layout to "
+            "station_columns.",
+            columns=listing(reading.page.headers[at] for at in columns),
+        )
+        reading.tell(text)
 
 
 def value_columns(reading: Reading, has_station: bool) -> tuple[list[int], bool]:
@@ -45,8 +65,10 @@ def value_columns(reading: Reading, has_station: bool) -> tuple[list[int], bool]
     if hints.layout in ("station_columns", "cdt"):
         times = ("date", "year", "month", "day", "doy", "hour", "minute", "aside")
         return [at for at, r in enumerate(page.roles) if r not in times and page.headers[at]], True
-    free = [at for at in free if any(re.match(r"-?\d", text) for text in page.cells(at).texts)]
+    free = [at for at in free if page.has_numbers(at)]
     wanted = [hints.variable, "value"] if hints.variable else ["rain", "value", "discharge"]
+    if (generic := page.find("value")) is not None and free and not page.has_numbers(generic):
+        wanted.remove("value")
     role = next((role for role in wanted if role in page.roles), "")
     found = [at for at, one in enumerate(page.roles) if one == role] if role else free
     keys = [fold(page.headers[at]) for at in found]
@@ -59,6 +81,8 @@ def value_columns(reading: Reading, has_station: bool) -> tuple[list[int], bool]
             else not_gauge_data(page.sheet.name, page.headers)
         )
     if len(found) == 1 and role:
+        if len(free) > 1 and not has_station and "other" not in page.roles:
+            _tell_unread(reading, free)
         return found, False
     mixed = "other" in page.roles and len(free) <= page.roles.count("other")
     apart = has_station or mixed or page.layout == "bare" or hints.layout == "long"
@@ -77,6 +101,9 @@ def value_columns(reading: Reading, has_station: bool) -> tuple[list[int], bool]
         reading.tell(
             tr("each of these columns was taken as a gauge: {columns}.", columns=listing(keys))
         )
+    elif not apart:
+        later = range(found[0], len(page.roles))
+        _tell_unread(reading, [at for at in later if at not in found and page.has_numbers(at)])
     return found, not apart
 
 
@@ -111,57 +138,3 @@ def variable_rows(reading: Reading, columns: list[int], rows: Array) -> tuple[st
     if kind and not insisted and kind != (hints.variable or kind.replace("other", "rain")):
         raise _nothing(reading)
     return hints.variable or kind or "rain", rows
-
-
-def unit_for(reading: Reading, column: int, rows: Array) -> str:
-    """The unit that the user or the page declares; empty if none does."""
-    page = reading.page
-    if reading.hints.unit:
-        return reading.hints.unit
-    texts = [page.headers[column], page.sheet.columns[column][page.start]]
-    if (at := page.find("unit")) is not None:
-        units = page.cells(at).take(rows).texts
-        if len(set(map(unit_of, filter(None, units)))) > 1:
-            raise reading.refuse(tr("it mixes the units {units}. Keep one.", units=listing(units)))
-        texts += units
-    keys = set(map(fold, page.headers))
-    if "ghcn id" in keys:
-        reading.how["layout"] = "ghcn"
-        return "tenths_mm"
-    notes = [
-        " ".join(page.sheet.row(page.start + row))
-        for row in np.flatnonzero(~rows[-8:]) + max(len(rows) - 8, 0)
-    ]
-    lines = [re.sub(r"(?i)\b[djya]+\W*mm\W*[djya]+\b", "", line) for line in title_lines(page)]
-    texts += [
-        *lines,
-        page.sheet.tab,
-        *(
-            header
-            for header in page.headers
-            if not kind_of(header) and "(" in header and unit_of(header) != "mm"
-        ),
-        *notes,
-    ]
-    unit = next(filter(None, map(unit_of, texts)), "")
-    if unit == "refused":
-        raise reading.refuse(
-            tr("its unit is not mm, tenths of mm or inches. Convert the depths, or set the unit.")
-        )
-    return unit or _noaa_unit(reading, keys, page.cells(column))
-
-
-def _noaa_unit(reading: Reading, keys: set[str], cells: Cells) -> str:
-    """NOAA's tables name no unit: GSOD is in inches, GHCN-Daily in tenths if it has no decimals."""
-    if "frshtt" in keys:
-        return "inches"
-    page = reading.page
-    if not {"station", "date", "prcp"} <= keys:
-        return ""
-    if not re.fullmatch(r"(GHCND:)?[A-Z]{2}\w{4}\d{3}\w\w", page.cells(page.named("station"))[0]):
-        return ""
-    reading.how["layout"] = "ghcn"
-    decimals = max(len(text.partition(".")[2]) for text in cells.texts)
-    unit = {0: "tenths_mm", 2: "inches"}.get(decimals, "mm")
-    reading.tell(tr("GHCN-Daily names no unit; {unit} was assumed from the decimals.", unit=unit))
-    return unit

@@ -16,6 +16,7 @@ from .context import Reading
 from .header import NoTableError, across, not_gauge_data
 from .layouts import MAXIMA, STATIONS, STATISTICS, Part
 from .places import row_places
+from .units import unit_for
 from .values import read_values
 from .words import fold
 
@@ -32,7 +33,10 @@ def read_page(reading: Reading, as_stations: bool = False) -> Part:
     if "l1" in map(fold, page.headers):
         return _listed(reading, STATISTICS)
     if not (timed or across(page.headers)[0] or times.date_column(reading) is not None):
-        return _listed(reading, STATIONS)
+        part = _listed(reading, STATIONS)
+        if "lon" not in part.places or part.places["station"].duplicated().mean() > 0.5:
+            raise not_gauge_data(page.sheet.name, page.headers)
+        return part
     return _maxima(reading) if _is_yearly(reading) else layouts.read_series(reading)
 
 
@@ -80,7 +84,7 @@ def _maxima(reading: Reading) -> Part:
         table.name, table.frame.rename(columns={table.frame.columns[0]: "year"}), True
     )
     keys = {"year": table.years(), "duration_h": table.durations_h()}
-    unit = choices.unit_for(reading, columns[0], rows) if variable == "rain" else ""
+    unit = unit_for(reading, columns, rows) if variable == "rain" else ""
     cells = {at: page.cells(at).take(rows) for at in columns}
     values = read_values(reading, cells, variable == "rain", unit)
     if wide:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -39,13 +39,19 @@ class Page:
     titles: list[list[str]]
     layout: str = ""
     stacked: bool = False
+    _taken: dict[int, Cells] = field(default_factory=dict)
 
     @cached_property
     def roles(self) -> list[str]:
         roles = [role_of(header) for header in self.headers]
-        if {"year", "day"} <= set(roles) and "month" not in roles:
-            keys = map(fold, self.headers)
-            roles = ["month" if key == "mm" else role for key, role in zip(keys, roles)]
+        for at, key in enumerate(map(fold, self.headers)):
+            before = roles[at - 1] if at else ""
+            if key == "mm" and {"year", "day"} <= set(roles) and "month" not in roles:
+                roles[at] = "month"
+            elif key in ("mm", "min") and before == "hour" and "rain" in roles:
+                roles[at] = "minute"
+            elif key == "hr" and before != "day":
+                roles[at] = "other"  # Humidité relative.
         return roles
 
     def find(self, *roles: str) -> int | None:
@@ -53,7 +59,12 @@ class Page:
         return next((self.roles.index(role) for role in roles if role in self.roles), None)
 
     def cells(self, column: int) -> Cells:
-        return self.sheet.columns[column].take(slice(self.start, self.stop))
+        if column not in self._taken:
+            self._taken[column] = self.sheet.columns[column].take(slice(self.start, self.stop))
+        return self._taken[column]
+
+    def has_numbers(self, column: int) -> bool:
+        return any(re.fullmatch(r"-?[\d.,]+( ?mm)?", text) for text in self.cells(column).texts)
 
     def named(self, header: str) -> int:
         keys = [fold(text) for text in self.headers]

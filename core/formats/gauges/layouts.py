@@ -16,7 +16,9 @@ from . import choices, times
 from .context import Reading, page_station
 from .header import across
 from .places import header_places, row_places
+from .units import unit_for
 from .values import read_values
+from .words import gauge_name
 
 RECORDS, MAXIMA, STATISTICS, STATIONS = "records", "maxima", "statistics", "stations"
 Series = tuple[str, Array, Array]
@@ -56,7 +58,7 @@ def read_series(reading: Reading) -> Part:
         stamps = [(times.minutes_of(parts) if parts else minutes)[rows]] * len(columns)
     values = _values(reading, dict(zip(columns, stamps)), rows, variable, None if part else date)
     if wide:
-        names = [page.headers[column] for column in columns]
+        names = [gauge_name(page.headers[column]) for column in columns]
         places = header_places(page, columns, dated)
         reading.how.update(layout="cdt" if places else "station_columns")
         series = list(zip(names, stamps, values))
@@ -107,7 +109,7 @@ def _values(
 ) -> list[Array]:
     """Cells on days that do not exist are padding, unless they hold rain."""
     page, rain = reading.page, variable == "rain"
-    unit = choices.unit_for(reading, next(iter(stamps)), rows) if rain else ""
+    unit = unit_for(reading, list(stamps), rows) if rain else ""
     cells = {column: page.cells(column).take(rows) for column in stamps}
     values = read_values(reading, cells, rain, unit)
     if "qflag" in page.headers:
@@ -118,6 +120,8 @@ def _values(
         raise page.error(
             int(lines[0]), date, tr("a date such as 1998-08-31, or set the date order")
         )
+    if date is not None and np.isnan(next(iter(stamps.values()))[-1:]).any():
+        reading.tell(tr("its last date is not a day. The file may be cut short."))
     if len(lines):
         text = tr(
             "readings on days that do not exist were left out, in {count} rows from row {row}.",

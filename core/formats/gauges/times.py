@@ -42,6 +42,8 @@ def stamped_rows(reading: Reading, column: int) -> tuple[Array, Array]:
     cells = reading.page.cells(column)
     fields, clock = _dates(reading, cells)
     dated = fields[0] > 0
+    if not dated.any():
+        raise reading.refuse(tr("its dates do not fit the date order. Choose another."))
     if not (fields[2] > 0).any():
         raise monthly(reading)
     minutes = days_since_1970(*fields) * MINUTES_PER_DAY + clock

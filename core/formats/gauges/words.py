@@ -38,7 +38,7 @@ _ROLES = {
     "month": r"months?|mon|mo|mois|mes|meses|month(abbr|name|num|val)",
     "day": r"days?|dd|dy|jours?|jj|dias?|day(in|of)month|jourdumois",
     "doy": r"doy|dayofyear|julianday|jourjulien|diajuliano|yday",
-    "hour": r"(hours?|hr|hh|hhmm|heures?|horas?|time|temps)(utc|tu|gmt|local)?",
+    "hour": r"(hours?|hr|hh|hhmm|heures?|horas?|time)(utc|tu|gmt|local)?",
     "minute": r"minutes?|minutos?|mn",
     "station": rf"{_SITE}{_NAME}?|{_NAME}({_OF}{_SITE})?|pluviometre",
     "id": rf"{_SITE}{_ID}|{_ID}{_OF}{_SITE}|id|egghid|ghcnid|wmo(id)?|omm",
@@ -123,8 +123,16 @@ def kind_of(text: str, aside: bool = False) -> str:
 
 
 def unit_of(text: str) -> str:
+    if re.search(r"\b(mm|mil+imet\w+) (et|and|e|y) (dixi|tenth|decim|1 10)", fold(text)):
+        return "mm"
     return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, fold(text))), "")
 
 
 def years_in(text: str) -> set[int]:
     return set(map(int, re.findall(r"(?<![\d.,])(?:1[89]|20)\d\d(?![.,]?\d)", text)))
+
+
+def gauge_name(header: str) -> str:
+    """A column's header without a unit in brackets."""
+    found = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
+    return found[1] if found and unit_of(found[2]) else header
