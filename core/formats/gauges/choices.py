@@ -5,8 +5,9 @@ from __future__ import annotations
 from ...arrays import Array
 from ...messages import listing, tr
 from .context import Reading, page_kind
-from .header import NoTableError, OtherVariableError, Page, not_gauge_data
+from .header import not_gauge_data
 from .hints import VARIABLES
+from .page import NoTableError, OtherVariableError, Page
 from .words import fold, kind_of
 
 _OWN = ("duration h", "duration min", "x", "y")

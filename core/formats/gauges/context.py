@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from ...messages import InputError, Note, tr
-from .header import Page
 from .hints import Hints
+from .page import Page
 from .words import fold, kind_of, month_of, role_of, years_in
 
 _GENERIC = re.compile(

@@ -8,6 +8,7 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Array
 from ...messages import InputError, tr
@@ -24,6 +25,7 @@ _FILLERS = re.compile(
     r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|miercoles|jueves|viernes|sabado"
     r"|domingo|segunda|terca|quarta|quinta|sexta"
 )
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::00)?)?")
 Fields = tuple[int, int, int]
 _NONE = (0, 0, 0)
 
@@ -37,6 +39,8 @@ def clock_minutes(text: str) -> float:
 
 
 def _split_clock(text: str) -> tuple[str, float]:
+    if found := _ISO.fullmatch(text):
+        return text[:10], int(found[4] or 0) * 60 + int(found[5] or 0)
     if found := _CLOCK.search(text):
         hour, half = int(found[1]), (found[4] or " ")[0].lower()
         hour = hour if half == " " else hour % 12 + 12 * (half == "p")
@@ -57,6 +61,8 @@ def full_year(year: int) -> int:
 @lru_cache(maxsize=1024)
 def _readings(text: str) -> tuple[Fields, Fields, Fields]:
     """Year, month and day under each of ``DATE_ORDERS``. The day is 0 if only a month is named."""
+    if found := _ISO.fullmatch(text):
+        return ((int(found[1]), int(found[2]), int(found[3])),) * 3
     if re.fullmatch(r"\d{5}", text):
         day = date.fromordinal(date(1899, 12, 30).toordinal() + int(text))
         return ((day.year, day.month, day.day),) * 3
@@ -106,7 +112,7 @@ def days_since_1970(year: Array, month: Array, day: Array) -> Array:
 def parse_dates(texts: Sequence[str], order: str | None, name: str) -> tuple[Array, Array, str]:
     """Each text's year, month and day (zeros if it is no date), its clock, and the order used."""
     days, clocks = zip(*map(_split_clock, texts))
-    distinct, positions = np.unique(np.array(days, dtype=object), return_inverse=True)
+    positions, distinct = pd.factorize(np.array(days, dtype=object))
     fields = np.array([_readings(day) for day in distinct]).transpose(1, 2, 0)
     varies = (fields != fields[0]).any(axis=(0, 1))
     if not varies.any():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -13,8 +15,9 @@ from ..columns import Columns
 from ..tidy import no_rows
 from . import choices, layouts, times
 from .context import Reading
-from .header import NoTableError, across, not_gauge_data
+from .header import across, not_gauge_data
 from .layouts import MAXIMA, STATIONS, STATISTICS, Part
+from .page import NoTableError
 from .places import row_places
 from .units import unit_for
 from .values import read_values
@@ -87,6 +90,7 @@ def _maxima(reading: Reading) -> Part:
     unit = unit_for(reading, columns, rows) if variable == "rain" else ""
     cells = {at: page.cells(at).take(rows) for at in columns}
     values = read_values(reading, cells, variable == "rain", unit)
+    names: Sequence[object]
     if wide:
         names = [page.headers[at] for at in columns]
         places = pd.DataFrame({"station": names})

@@ -3,94 +3,21 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
-from ...messages import InputError, listing, tr
+from ...arrays import Array
+from ...messages import listing, tr
 from ..cellgrid import Cells, Sheet
 from ..tidy import no_rows
 from .dates import is_date
 from .hints import Hints
+from .page import NoTableError, Page
 from .words import fold, month_of, role_of
 
 MOST_TITLE_ROWS = 200
 _DAY = re.compile(r"(?:d|j|x|v|p|dia|day|jour|val|value|chuva|rr)? ?(\d\d?)(?: 0)?")
 _PLACES = ("lon", "lat", "elevation")
-
-
-class NoTableError(InputError):
-    """The sheet holds something else, such as notes or another variable."""
-
-
-class OtherVariableError(NoTableError):
-    """The sheet holds a variable that was not asked for."""
-
-
-@dataclass(frozen=True, eq=False)
-class Page:
-    """A header and its rows, ``start`` up to ``stop``. A sheet may hold several in a stack."""
-
-    sheet: Sheet
-    headers: list[str]
-    start: int
-    stop: int
-    titles: list[list[str]]
-    layout: str = ""
-    stacked: bool = False
-    _taken: dict[int, Cells] = field(default_factory=dict)
-
-    @cached_property
-    def roles(self) -> list[str]:
-        roles = [role_of(header) for header in self.headers]
-        for at, key in enumerate(map(fold, self.headers)):
-            before = roles[at - 1] if at else ""
-            if key == "mm" and {"year", "day"} <= set(roles) and "month" not in roles:
-                roles[at] = "month"
-            elif key in ("mm", "min") and before == "hour" and "rain" in roles:
-                roles[at] = "minute"
-            elif key == "hr" and before != "day":
-                roles[at] = "other"  # Humidité relative.
-        return roles
-
-    def find(self, *roles: str) -> int | None:
-        """The first column with the first of these roles that there is."""
-        return next((self.roles.index(role) for role in roles if role in self.roles), None)
-
-    def cells(self, column: int) -> Cells:
-        if column not in self._taken:
-            self._taken[column] = self.sheet.columns[column].take(slice(self.start, self.stop))
-        return self._taken[column]
-
-    def has_numbers(self, column: int) -> bool:
-        return any(re.fullmatch(r"-?[\d.,]+( ?mm)?", text) for text in self.cells(column).texts)
-
-    def named(self, header: str) -> int:
-        keys = [fold(text) for text in self.headers]
-        if fold(header) in keys:
-            return keys.index(fold(header))
-        if header.isdecimal() and 1 <= int(header) <= len(keys):
-            return int(header) - 1
-        text = tr(
-            "{name} has no column named {missing}. Its columns are: {found}.",
-            name=self.sheet.name,
-            missing=header,
-            found=listing(filter(None, self.headers)),
-        )
-        raise NoTableError(text)
-
-    def error(self, row: int, column: int, expected: str) -> InputError:
-        return InputError(
-            tr(
-                "{name}, row {row}: {column} is '{text}'. Write {expected}.",
-                name=self.sheet.name,
-                row=self.start + row + 1,
-                column=self.headers[column] or column + 1,
-                text=self.sheet.columns[column][self.start + row][:60],
-                expected=expected,
-            )
-        )
 
 
 def across(headers: list[str]) -> tuple[str, dict[int, int]]:
@@ -178,7 +105,7 @@ def _stack(sheet: Sheet, first: int) -> list[Page]:
     same = np.ones(sheet.height, dtype=bool)
     for at in named[-12:]:
         if at != named[0] or len(named) < 3:
-            same &= sheet.columns[at].map(lambda text, at=at: text.lower() == header[at].lower())
+            same &= _equal(sheet.columns[at], header[at].lower())
     tops = [first, *(int(row) for row in np.flatnonzero(same) if row > first and named)]
     starts = [0, *(_title_start(sheet, top, above) for above, top in zip(tops, tops[1:]))]
     pages = []
@@ -191,6 +118,10 @@ def _stack(sheet: Sheet, first: int) -> list[Page]:
         ]
         pages.append(Page(sheet, headers, top + 1, stop, titles, stacked=len(tops) > 1))
     return pages
+
+
+def _equal(cells: Cells, lowered: str) -> Array:
+    return cells.map(lambda text: text.lower() == lowered)
 
 
 def _title_start(sheet: Sheet, top: int, above: int) -> int:

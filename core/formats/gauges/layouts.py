@@ -45,7 +45,7 @@ def read_series(reading: Reading) -> Part:
     )
     if date is not None and not part:
         minutes, dated = times.stamped_rows(reading, date)
-        parts = {}
+        parts: times.Parts = {}
     else:
         parts, dated = times.row_parts(reading, part, date)
     variable, rows = choices.variable_rows(reading, columns, dated)
@@ -115,7 +115,7 @@ def _values(
     if "qflag" in page.headers:
         values[0][page.cells(page.headers.index("qflag")).take(rows).map(bool)] = np.nan
     lost = np.logical_or.reduce([np.isnan(t) & (v > 0) for t, v in zip(stamps.values(), values)])
-    lines = np.flatnonzero(rows)[lost] if lost.any() else ()
+    lines = np.flatnonzero(rows)[lost]
     if len(lines) and date is not None:
         raise page.error(
             int(lines[0]), date, tr("a date such as 1998-08-31, or set the date order")

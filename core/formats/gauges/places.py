@@ -12,7 +12,8 @@ from ...arrays import Array
 from ...messages import tr
 from ..columns import Columns
 from .context import Reading, labelled
-from .header import Page, place_role
+from .header import place_role
+from .page import Page
 from .values import number
 from .words import MISSING, fold
 

@@ -18,9 +18,10 @@ from ..tables import Source
 from .account import check_hints, reading_notes, readings_table
 from .context import Reading
 from .forms import read_page
-from .header import NoTableError, OtherVariableError, Page, find_pages
+from .header import find_pages
 from .hints import NO_HINTS, Hints
 from .layouts import MAXIMA, RECORDS, STATIONS, Part
+from .page import NoTableError, OtherVariableError, Page
 from .records import read_records
 from .stations import joined_places, one_spelling, with_stations
 

@@ -12,7 +12,8 @@ from ...records.record import MINUTES_PER_DAY
 from ..cellgrid import Cells
 from .context import Reading, page_year
 from .dates import clock_minutes, days_since_1970, full_year, is_date, parse_dates
-from .header import NoTableError, place_role
+from .header import place_role
+from .page import NoTableError
 from .words import month_of, role_of, unit_of
 
 Parts = dict[str, Array]
@@ -47,7 +48,8 @@ def stamped_rows(reading: Reading, column: int) -> tuple[Array, Array]:
     if not (fields[2] > 0).any():
         raise monthly(reading)
     minutes = days_since_1970(*fields) * MINUTES_PER_DAY + clock
-    dated |= np.array([bool(re.fullmatch(r"\d[\d/.: -]{4,}", text)) for text in cells.texts])
+    for at in np.flatnonzero(~dated):
+        dated[at] = bool(re.fullmatch(r"\d[\d/.: -]{4,}", cells.texts[at]))
     stamps = minutes[cells.codes]
     if not np.nan_to_num(clock).any() and reading.page.find("hour") != column:
         stamps += _clock(reading, dated[cells.codes])
