@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingParameterBoolean
+
 from ...core.messages import tr
+from ...core.spatial.correction_names import CORRECTIONS
 from .. import parameters
 from ..base import SirbaAlgorithm
-from ..choices import QUANTILES, SAMPLES
+from ..choices import GRID_HINTS, QUANTILES, SAMPLES
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -15,40 +18,50 @@ if TYPE_CHECKING:
 
 class CorrectGrid(SirbaAlgorithm):
     group_id = "maps"
-    choices = (*SAMPLES, *QUANTILES)
+    choices = (*SAMPLES, *QUANTILES, *GRID_HINTS)
 
     def displayName(self) -> str:
         return tr("Correct a grid with gauges")
 
     def shortHelpString(self) -> str:
         return tr(
-            "Pairs each gauge with its nearest cell, and multiplies the grid's moments and "
-            "L-moments by the mean ratios of gauge to cell. The cells get the corrected "
-            "statistics and their rainfall in mm for each return period. The table of ratios "
-            "gives the errors before and after.\n"
+            "Corrects the statistics of a grid's annual maxima, and gives each cell its rainfall "
+            "in mm for each return period. mean_ratio multiplies them by the mean ratios of gauge "
+            "to nearest cell; four_cells compares each gauge with the four cells around it; "
+            "local_ratio lets the ratios vary in space; quantile_mapping corrects small and large "
+            "maxima differently. The comparison scores all four with each gauge left out, beside "
+            "a constant. Cells with extremes far above their neighbours' are marked as spurious.\n"
             "Example: choose the gauges' annual maxima and the output of Annual maxima of a "
             "grid. A ratio of 1.5 for l1 means that the gauges' mean maximum is 50% above the "
             "grid's."
         )
 
     def inputs(self) -> list[Any]:
-        return [*parameters.gauges(), parameters.grid()]
+        common_years = tr("Compare gauges and grid over their common years only")
+        return [
+            *parameters.gauges(),
+            parameters.grid(),
+            parameters.one_of("CORRECTION", tr("Correction"), CORRECTIONS),
+            QgsProcessingParameterBoolean("COMMON_YEARS", common_years, False),
+        ]
 
     def outputs(self) -> list[Any]:
         return [
             parameters.sink("OUTPUT", tr("Corrected cells"), parameters.POINTS),
             parameters.sink("RATIOS", tr("Ratios")),
             parameters.sink("PAIRS", tr("Gauges and their cells")),
+            parameters.sink("COMPARISON", tr("Comparison of the corrections")),
         ]
 
     def compute(self, job: Job) -> None:
-        from ...core.spatial.correction import correct_grid
+        from ...core.spatial.correction import CorrectionSettings, correct_grid
 
+        settings = CorrectionSettings(job.value("CORRECTION"), job.value("COMMON_YEARS"))
         samples = job.samples(until=0.3)
-        correction = correct_grid(
-            samples, job.cells("GRID", job.progress.part(0.3, 0.9)), job.options
-        )
+        cells = job.cells("GRID", job.progress.part(0.3, 0.9))
+        correction = correct_grid(samples, cells, job.options, settings)
         job.show(correction.notes)
         job.write_points("OUTPUT", correction.cells.assign(duration_h=samples.duration_h))
         job.write_table("RATIOS", correction.table)
         job.write_table("PAIRS", correction.pairs)
+        job.write_table("COMPARISON", correction.comparison)
