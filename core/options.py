@@ -42,12 +42,14 @@ class Options:
     confidence: float = defaults.CONFIDENCE
     drift: str = defaults.AUTO
     map_statistics: tuple[str, ...] = ()
+    isohyets: bool = False
     hints: Hints = field(default_factory=Hints)
     grid_hints: GridHints = field(default_factory=GridHints)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "return_periods", checked_return_periods(self.return_periods))
         object.__setattr__(self, "durations_h", tuple(sorted({*self.durations_h, self.duration_h})))
+        object.__setattr__(self, "map_statistics", tuple(dict.fromkeys(self.map_statistics)))
         YearRule(self.first_month, self.last_month, self.max_missing_days)
         if self.distribution != defaults.AUTO:
             family(self.distribution)

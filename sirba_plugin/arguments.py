@@ -12,7 +12,7 @@ from ..core import defaults
 from ..core.messages import InputError, tr
 from ..core.records.durations import parse_durations
 from .overrides import gauge_overrides, grid_overrides
-from .parsing import parse_duration, parse_periods
+from .parsing import parse_duration, parse_names, parse_periods
 
 
 class _Parser(ArgumentParser):
@@ -68,10 +68,12 @@ def _add_study_files(parser: ArgumentParser) -> None:
     meaning = tr("rainfall grids, or a table of cell maxima or statistics")
     add("--grid", meaning, nargs="+", action="extend", default=[])
     add("--basin", tr("a polygon layer (default: the area around the gauges)"))
+    add("--dem", tr("a raster of elevations in m, to guide the maps"))
 
 
 def _add_study_options(parser: ArgumentParser) -> None:
     periods = ",".join(f"{period:g}" for period in defaults.RETURN_PERIODS)
+    statistics = tr("to map too: any of {names}", names=",".join(defaults.MAP_STATISTICS))
     for flag, field, kind, metavar, meaning, default in (
         ("--return-periods", "return_periods", parse_periods, "LIST", tr("in years"), periods),
         ("--distribution", "distribution", str, "NAME", tr("such as gumbel"), defaults.AUTO),
@@ -80,6 +82,8 @@ def _add_study_options(parser: ArgumentParser) -> None:
         ("--duration", "duration_h", parse_duration, "DURATION", tr("to fit and map"), "1d"),
         ("--seed", "seed", int, "NUMBER", tr("of the simulations"), defaults.SEED),
         ("--method", "method", str, "NAME", tr("map method"), defaults.AUTO),
+        ("--drift", "drift", str, "NAME", ", ".join(defaults.DRIFTS), defaults.AUTO),
+        ("--map-statistics", "map_statistics", parse_names, "LIST", statistics, tr("none")),
         ("--resolution", "resolution_m", float, "METRES", tr("pixel size"), defaults.AUTO),
         ("--min-years", "min_years", int, "YEARS", tr("fewest for a fit"), defaults.MIN_YEARS),
     ):
@@ -87,6 +91,7 @@ def _add_study_options(parser: ArgumentParser) -> None:
         parser.add_argument(
             flag, dest=field, type=kind, metavar=metavar, default=SUPPRESS, help=text
         )
+    parser.add_argument("--isohyets", action="store_true", help=tr("draw lines of equal rainfall"))
     _add_years(parser)
     _add_overrides(parser)
 

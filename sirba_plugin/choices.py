@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
 )
 
@@ -20,7 +21,7 @@ from ..core.spatial.methods import METHOD_NAMES
 from ..core.spatial.names import VARIOGRAMS
 from .overrides import Override, gauge_hints, gauge_overrides, grid_hints, grid_overrides
 from .parameters import advanced, integer, number, one_of, text, value_of
-from .parsing import parse_duration, parse_periods
+from .parsing import parse_duration, parse_names, parse_periods
 
 if TYPE_CHECKING:
     from ..core.options import Options
@@ -29,6 +30,8 @@ YEARS = ("FIRST_MONTH", "LAST_MONTH", "MAX_MISSING_DAYS")
 SAMPLES = ("DURATION", "MIN_YEARS", *YEARS)
 QUANTILES = ("RETURN_PERIODS", "DISTRIBUTION")
 RASTERS = ("RESOLUTION", "BUFFER", "VARIOGRAM")
+MAP_MODEL = ("METHOD", "DRIFT", "ESTIMATOR", "CONFIDENCE", "SEED")
+MAP_EXTRAS = ("MAP_STATISTICS", "ISOHYETS")
 HINTS = tuple(override.name for override in gauge_overrides())
 GRID_HINTS = tuple(override.name for override in grid_overrides())
 
@@ -107,6 +110,8 @@ def _usual_choices() -> Iterable[Choice]:
     yield Choice("last_month", integer("LAST_MONTH", label, 12, 1, 12))
     label = tr("Pixel size (m; automatic if not set)")
     yield Choice("resolution_m", number("RESOLUTION", label, None))
+    label = tr("Draw isohyets")
+    yield Choice("isohyets", QgsProcessingParameterBoolean("ISOHYETS", label, False))
 
 
 def _rare() -> Iterable[Choice]:
@@ -125,6 +130,10 @@ def _rare() -> Iterable[Choice]:
     label = tr("Design life, for the residual risk (years)")
     yield Choice("design_life_years", integer("DESIGN_LIFE", label, defaults.DESIGN_LIFE_YEARS, 1))
     yield Choice("method", one_of("METHOD", tr("Map method"), (defaults.AUTO, *METHOD_NAMES)))
+    label = tr("Drift (what guides the map between gauges)")
+    yield Choice("drift", one_of("DRIFT", label, defaults.DRIFTS))
+    label = tr("Statistics to map too (any of {names})", names=",".join(defaults.MAP_STATISTICS))
+    yield Choice("map_statistics", text("MAP_STATISTICS", label, None), parse_names)
     models = (defaults.VARIOGRAM, *VARIOGRAMS)
     yield Choice("variogram", one_of("VARIOGRAM", tr("Variogram"), models))
     label = tr("Buffer around the basin or the gauges (km)")

@@ -106,7 +106,11 @@ def _study(arguments: Namespace) -> None:
     chosen.update(hints=gauge_hints(given), grid_hints=grid_hints(given))
     options = Options(first_month=arguments.months[0], last_month=arguments.months[1], **chosen)
     inputs = Inputs(
-        tuple(arguments.files), arguments.stations, tuple(arguments.grid), arguments.basin
+        tuple(arguments.files),
+        arguments.stations,
+        tuple(arguments.grid),
+        arguments.basin,
+        arguments.dem,
     )
     study = run_study(inputs, arguments.out, options, _progress())
     _show(study.notes)

@@ -12,8 +12,7 @@ import pandas as pd
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureSink, QgsProcessingParameters
 
 from ..core.formats.geopackage import Layer, point_layer
-from ..core.frequency.probability import period_label
-from ..core.mapping import Maps
+from ..core.mapping import MapFile, Maps
 from ..core.messages import InputError, tr
 from . import layers, loading, styles
 from .loading import Result
@@ -27,6 +26,19 @@ class Job(Reading):
     def results(self) -> dict[str, Any]:
         """The algorithm's outputs by name. The ``write`` and ``load`` methods add to them."""
         return {}
+
+    def raster_file(self, name: str) -> Path | None:
+        """The file of an optional raster input."""
+        if not self.has(name):
+            return None
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+        if layer is None:
+            raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
+        if not Path(layer.source()).exists():
+            raise InputError(
+                tr("{name} is not a plain file. Export it as a GeoTIFF first.", name=layer.name())
+            )
+        return Path(layer.source())
 
     def write_table(self, name: str, table: pd.DataFrame) -> None:
         self.write_layer(name, Layer(name, table))
@@ -87,26 +99,47 @@ class Job(Reading):
     def load_maps(
         self, maps: Maps | None, below: Sequence[Result] = (), above: Sequence[Result] = ()
     ) -> None:
-        """Load a group in which the maps share a colour scale, with the longest period on top."""
-        files = sorted(maps.files if maps else (), key=lambda file: file.return_period or 0)
-        rasters = []
-        if scale := colour_scale(maps):
-            style = partial(styles.rainfall, minimum=scale[0], maximum=scale[1])
-            rasters = [Result(str(file.path), _title(file.return_period), style) for file in files]
+        """Load a group with the longest period on top, under its isohyets; statistics go below."""
+        rasters = _rasters(maps) if maps else []
+        if maps and rasters:
             self.results.update(MAP=rasters[-1].source, MAPS=[item.source for item in rasters])
+            above = [*_isohyets(maps), *above]
         group = f"{self.algorithm.displayName()} {time.strftime('%H:%M:%S')}"
         loading.load_group(self.context, group, [*below, *rasters, *above])
 
 
 def colour_scale(maps: Maps | None) -> tuple[float, float] | None:
-    """The least and the most rain, in mm, of all the maps."""
-    if maps is None or not maps.files:
-        return None
-    return min(file.minimum for file in maps.files), max(file.maximum for file in maps.files)
+    """The least and the most rain, in mm, of the maps of all return periods."""
+    return maps.scale_of(maps.files[0]) if maps and maps.files else None
 
 
-def _title(return_period: Any) -> str:
-    return tr("{period}-year rainfall (mm)", period=period_label(return_period).lstrip("T"))
+def _rasters(maps: Maps) -> list[Result]:
+    rasters = []
+    for file in sorted(maps.files, key=lambda file: file.return_period or 0):
+        minimum, maximum = maps.scale_of(file)
+        style = partial(styles.rainfall, minimum=minimum, maximum=maximum)
+        rasters.append(Result(str(file.path), _title(file), style))
+    return rasters
+
+
+def _isohyets(maps: Maps) -> list[Result]:
+    """Only the top map's lines: those of several periods would cross."""
+    top = max(maps.files, key=lambda file: file.return_period or 0)
+    if top.path.stem not in maps.isohyet_layers:
+        return []
+    source = f"{maps.isohyets_path}|layername={top.path.stem}"
+    return [Result(source, tr("Isohyets: {map}", map=_title(top)), styles.isohyets)]
+
+
+def _title(file: MapFile) -> str:
+    if file.statistic is None:
+        return tr("{period:.10g}-year rainfall (mm)", period=file.return_period)
+    return {
+        "mean": tr("Mean annual maximum (mm)"),
+        "median": tr("Median annual maximum (mm)"),
+        "l2": tr("L-scale of the annual maxima (mm)"),
+        "l3": tr("Third L-moment of the annual maxima (mm)"),
+    }[file.statistic]
 
 
 def _crs(wkt: str | None) -> QgsCoordinateReferenceSystem:

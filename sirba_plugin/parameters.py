@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -66,6 +67,12 @@ def stations() -> Parameter:
 
 def basin() -> Parameter:
     return source("BASIN", tr("Basin"), POLYGONS, optional=True)
+
+
+def dem() -> Parameter:
+    """DEM, as ``Job.raster_file`` reads it."""
+    label = tr("Elevations in m (DEM), to guide the map")
+    return QgsProcessingParameterRasterLayer("DEM", label, optional=True)
 
 
 def grid(name: str = "GRID", optional: bool = False) -> Parameter:

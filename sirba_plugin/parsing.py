@@ -8,6 +8,11 @@ from ..core.messages import InputError, tr
 from ..core.records.durations import parse_durations
 
 
+def parse_names(text: str) -> tuple[str, ...]:
+    """The words of a list such as ``mean,l2``."""
+    return tuple(text.lower().replace(",", " ").replace(";", " ").split())
+
+
 def parse_periods(listed: str) -> tuple[float, ...]:
     try:
         return tuple(float(item) for item in re.findall(r"[^,;\s]+", listed))

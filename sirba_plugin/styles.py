@@ -19,6 +19,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererRange,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -27,13 +28,15 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
 
+from ..core.colours import COLOURS, colour_stops
 from ..core.messages import tr
 
 Style = Callable[[QgsMapLayer], None]
 
-# ColorBrewer's YlGnBu, by Cynthia Brewer: readable in grey and by the colour-blind.
-COLOURS = ("#ffffcc", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494")
+# ColorBrewer's RdBu, by Cynthia Brewer: red where a map has too little rain.
+DIVERGING = ("#ca0020", "#f4a582", "#f7f7f7", "#92c5de", "#0571b0")
 QUANTILE = re.compile(r"T(\d+(?:[._]\d+)?)")
 
 
@@ -54,15 +57,11 @@ def is_depth(column: str) -> bool:
 
 def rainfall(layer: QgsRasterLayer, minimum: float, maximum: float, unit: str = "mm") -> None:
     """Colour the first band on a continuous scale."""
-    if unit:
-        minimum, maximum = math.floor(minimum), math.ceil(maximum)
-    maximum = maximum if maximum > minimum else minimum + 1
+    stops = colour_stops(minimum, maximum, unit)
+    minimum, maximum = stops[0][0], stops[-1][0]
     colours = QgsColorRampShader(minimum, maximum, _ramp())
     colours.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.4g} {unit}".strip())
-            for value, colour in zip(_steps(minimum, maximum, len(COLOURS) - 1), COLOURS)
-        ]
+        [QgsColorRampShader.ColorRampItem(at, QColor(colour), label) for at, colour, label in stops]
     )
     legend = QgsColorRampLegendNodeSettings()
     legend.setSuffix(f" {unit}".rstrip())
@@ -94,6 +93,38 @@ def depths(layer: QgsVectorLayer, scale: tuple[float, float] | None = None) -> N
     if len(known) == len(values):
         classes, expression = classes[:-1], column
     layer.setRenderer(QgsGraduatedSymbolRenderer(expression, classes))
+
+
+def isohyets(layer: QgsVectorLayer) -> None:
+    from ..core.formats.qml import ISOHYET_STYLE
+
+    document = QDomDocument()
+    document.setContent(ISOHYET_STYLE)
+    layer.importNamedStyle(document)
+
+
+def residuals(layer: QgsVectorLayer, method: str, return_period: float) -> None:
+    """Draw one method and period, in classes of relative error that suit any other too."""
+    rule = QgsRuleBasedRenderer.Rule
+    shown = rule(
+        None,
+        filterExp=f"method = {QgsExpression.quotedString(method)} "
+        f"AND abs(return_period - {return_period}) < 1e-6",
+        label=tr("{method}, {period:g} years", method=method, period=return_period),
+    )
+    error = "100 * residual_mm / observed_mm"
+    classes = {
+        f"{error} < -20": tr("Over 20% too low"),
+        f"{error} >= -20 AND {error} < -5": tr("5 to 20% too low"),
+        f"abs({error}) <= 5": tr("Within 5%"),
+        f"{error} > 5 AND {error} <= 20": tr("5 to 20% too high"),
+        f"{error} > 20": tr("Over 20% too high"),
+    }
+    for (test, label), colour in zip(classes.items(), DIVERGING):
+        shown.appendChild(rule(_symbol(layer, colour), filterExp=test, label=label))
+    root = rule(None)
+    root.appendChild(shown)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
 def outline(layer: QgsVectorLayer, colour: str = "#222222", width_mm: float = 0.6) -> None:

@@ -10,6 +10,8 @@ from ..defaults import MAP_STATISTICS
 from ..messages import Notes
 from ..spatial.validation import Validation
 
+ISOHYETS_FILE = "rain_isohyets.gpkg"
+
 
 @dataclass(frozen=True)
 class MapFile:
@@ -26,6 +28,16 @@ class Maps:
     method: str
     notes: Notes
     validation: Validation | None = None
+    isohyet_layers: tuple[str, ...] = ()
+
+    @property
+    def isohyets_path(self) -> Path:
+        return self.files[0].path.with_name(ISOHYETS_FILE)
+
+    def scale_of(self, file: MapFile) -> tuple[float, float]:
+        """The ends of a colour scale: one for all return periods, and one for each statistic."""
+        alike = [other for other in self.files if other.statistic == file.statistic]
+        return min(other.minimum for other in alike), max(other.maximum for other in alike)
 
     def moved_to(self, folder: Path) -> Maps:
         files = tuple(replace(file, path=folder / file.path.name) for file in self.files)
@@ -39,3 +51,4 @@ def earlier_maps(folder: Path) -> Iterator[Path]:
         named = path.stem[len("rain_") :] in MAP_STATISTICS
         if (period.isdigit() or named) and path.suffix in (".tif", ".qml"):
             yield path
+    yield from (folder / ISOHYETS_FILE, (folder / ISOHYETS_FILE).with_suffix(".qml"))

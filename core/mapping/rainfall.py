@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
+from ..formats.design_depths import MAP_FORMAT, MAP_VERSION
 from ..formats.elevation import elevation_reader
 from ..formats.rasters import write_rasters
 from ..formats.staging import staged_folder
@@ -25,6 +26,7 @@ from ..spatial.methods import method
 from ..spatial.pixels import pixel_grid
 from ..spatial.surfaces import BAND_NAMES, depth_bands, statistic_bands
 from ..spatial.validation import Validation, validate
+from .export import with_isohyets, with_styles
 from .files import MapFile, Maps, earlier_maps
 from .points import point_area
 
@@ -62,11 +64,15 @@ def map_rainfall(
         ranges = write_rasters(
             paths, grid, evidence.area, predict, BAND_NAMES, metadata, "mm", progress.part(0.45, 1)
         )
-    files = [MapFile(path, period, *span) for path, period, span in zip(paths, periods, ranges)]
-    others = zip(paths[len(periods) :], ranges[len(periods) :], statistics)
-    files += [MapFile(path, None, *span, name) for path, span, name in others]
-    notes += validation.notes + field.notes + evidence.notes
-    return Maps(tuple(files), validation.method, notes, validation).moved_to(folder)
+        kinds = [*((period, None) for period in periods), *((None, name) for name in statistics)]
+        files = tuple(
+            MapFile(path, period, *span, statistic)
+            for path, span, (period, statistic) in zip(paths, ranges, kinds)
+        )
+        notes += validation.notes + field.notes + evidence.notes
+        maps = Maps(files, validation.method, notes, validation)
+        maps = with_styles(with_isohyets(maps, samples.duration_h) if options.isohyets else maps)
+    return maps.moved_to(folder)
 
 
 def validate_maps(
@@ -133,13 +139,16 @@ def _shorter(
 def _metadata(evidence: Evidence, name: str) -> Iterator[dict[str, str]]:
     options = evidence.options
     shared = {
+        "sirba_format": MAP_FORMAT,
+        "sirba_format_version": str(MAP_VERSION),
         "unit": "mm",
-        "duration_h": f"{evidence.samples.duration_h:g}",
+        "months": f"{options.first_month}-{options.last_month}",
+        "duration_h": f"{evidence.samples.duration_h:.10g}",
         "distribution": evidence.family.name,
         "confidence": f"{options.confidence:g}",
     }
     for period in options.return_periods:
-        yield {**shared, "method": name, "return_period": f"{period:g}"}
+        yield {**shared, "method": name, "return_period": f"{period:.10g}"}
     for statistic in options.map_statistics:
         yield {**shared, "method": "regional_kriging", "statistic": statistic}
 

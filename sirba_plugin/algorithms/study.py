@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.messages import tr
 from .. import parameters, styles
 from ..base import SirbaAlgorithm
-from ..choices import GRID_HINTS, HINTS, QUANTILES, RASTERS, SAMPLES
+from ..choices import GRID_HINTS, HINTS, MAP_EXTRAS, MAP_MODEL, QUANTILES, RASTERS, SAMPLES
 from ..loading import Result
 
 if TYPE_CHECKING:
@@ -25,10 +25,8 @@ class Study(SirbaAlgorithm):
         "DURATIONS",
         "PLOTTING_POSITION",
         "DESIGN_LIFE",
-        "METHOD",
-        "SEED",
-        "ESTIMATOR",
-        "CONFIDENCE",
+        *MAP_MODEL,
+        *MAP_EXTRAS,
         *HINTS,
         *GRID_HINTS,
     )
@@ -40,12 +38,14 @@ class Study(SirbaAlgorithm):
         return tr(
             "Runs the whole chain: annual maxima, statistics, distributions, "
             "depth-duration-frequency curves, and one rainfall map in mm for each return "
-            "period. The maps, the tables and study.gpkg go in the output folder.\n"
+            "period, with its limits as bands 2 and 3. The log says which map method was chosen "
+            "and how well it predicts gauges left out. The maps, their styles, the tables and "
+            "study.gpkg go in the output folder.\n"
             "Give imported gauges, or files that hold records (station, date, rain_mm), "
             "annual maxima (station, year, rain_mm) or statistics (station, lon, lat, n_years, "
             "l1, l2, l3, l4). Give the stations if the files have no coordinates; only the "
-            "gauges listed or selected there are used. A grid such as ERA5 is corrected to the "
-            "gauges. Without a basin, the maps cover the gauges and the buffer.\n"
+            "gauges listed or selected there are used. A grid such as ERA5 and a DEM guide the "
+            "maps between gauges. Without a basin, they cover the gauges and the buffer.\n"
             "Example: choose Plugins, Sirba, Load the Sirba example, then Run. The 100-year map "
             "of 1-day rainfall loads above the others."
         )
@@ -56,6 +56,7 @@ class Study(SirbaAlgorithm):
             parameters.stations(),
             parameters.grid(optional=True),
             parameters.basin(),
+            parameters.dem(),
         ]
 
     def outputs(self) -> list[Any]:
@@ -71,6 +72,7 @@ class Study(SirbaAlgorithm):
             stations=job.stations(),
             grid=job.sources("GRID"),
             basin=job.basin(),
+            dem=job.raster_file("DEM"),
         )
         study = run_study(inputs, job.folder(), options, job.progress)
         job.show(study.notes)

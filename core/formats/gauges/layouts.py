@@ -154,10 +154,24 @@ def station_cells(reading: Reading, column: int | None, rows: Array, stamps: lis
 def own_places(
     reading: Reading, names: Cells, rows: Array, titled: dict[str, Array]
 ) -> pd.DataFrame:
-    if places := row_places(reading, rows):
-        listed = pd.DataFrame({"station": names.categorical(), **places}).drop_duplicates()
-        return listed.astype({"station": object})
-    return pd.DataFrame({"station": names.texts, **(titled if len(names.texts) == 1 else {})})
+    places, fits = row_places(reading, rows), _stored_fits(reading, rows)
+    title = titled if len(names.texts) == 1 else {}
+    if not (places or fits):
+        return pd.DataFrame({"station": names.texts, **title})
+    listed = pd.DataFrame({"station": names.categorical(), **places, **fits}).drop_duplicates()
+    listed = listed.astype(dict.fromkeys(["station", *fits], object))
+    listed[list(fits)] = listed[list(fits)].mask(listed[list(fits)] == "")
+    return listed if places else listed.assign(**{key: at[0] for key, at in title.items()})
+
+
+def _stored_fits(reading: Reading, rows: Array) -> dict[str, pd.Categorical]:
+    """The fitting dialog's columns, which a long table repeats on each row of a gauge."""
+    page = reading.page
+    return {
+        header: page.cells(column).take(rows).categorical()
+        for column, header in enumerate(page.headers)
+        if header.startswith("chosen_")
+    }
 
 
 def _by_station(names: Cells, stamps: list[Array], values: list[Array]) -> Iterator[Series]:
