@@ -77,9 +77,9 @@ def over_common_years(
     for gauge, name in enumerate(pairs["station"]):
         own_mm = series[name].reindex(by_year.columns).to_numpy(dtype=float)
         rain_mm = np.vstack([own_mm, grid_mm[closest[gauge]], grid_mm[rows[gauge]]])[needed[gauge]]
-        if (shared := np.isfinite(rain_mm).all(axis=0)).sum() >= min_years:
-            if np.ptp(rain_mm[:, shared], axis=1).all():
-                samples[gauge] = rain_mm[:, shared]
+        rain_mm = rain_mm[:, np.isfinite(rain_mm).all(axis=0)]
+        if rain_mm.shape[1] >= min_years and np.ptp(rain_mm, axis=1).all():
+            samples[gauge] = rain_mm
     kept = list(samples)
     notes = _unshared_notes(pairs["station"].drop(index=kept), bool(kept), min_years)
     values = np.full((len(kept), needed.shape[1], len(STATISTICS)), np.nan)

@@ -154,7 +154,8 @@ def test_statistics_alone_flag_a_cell_and_refuse_common_years():
 def test_corrected_lmoments_are_feasible(method):
     maxima = synthetic_maxima()
     cells = corrected(gauges_from(maxima, (maxima["rain_mm"] / 20) ** 7), maxima, method).cells
-    assert cells["lcv"].between(0, 1).all() and (cells["t3"].abs() < 1).all()
+    assert cells["lcv"].between(0, 1).all()
+    assert (cells["t3"].abs() < 1).all()
     assert cells["t4"].between(lowest_lkurtosis(cells["t3"]) - 1e-9, 1).all()
 
 
@@ -162,7 +163,8 @@ def test_corrected_lmoments_are_feasible(method):
 def test_one_gauge_corrects_and_is_drawn_but_is_not_scored(method):
     maxima = synthetic_maxima()
     result = corrected(gauges_from(maxima[:40], 2 * maxima["rain_mm"][:40]), maxima, method)
-    assert result.comparison.empty and result.notes[-1].warning
+    assert result.comparison.empty
+    assert result.notes[-1].warning
     assert result.cells["T100"].notna().all()
     gauges_and_grid(figure := new_figure(), result)
     figure.canvas.draw()
@@ -181,7 +183,8 @@ def test_at_the_sirba_the_user_is_warned_that_a_constant_is_better(reference):
     samples = gauge_samples(read_gauges([reference / "sirba_gauges.csv"]))
     result = correct_grid(samples, read_grid([reference / "sirba_era5_cells.csv"], [24]), OPTIONS)
     assert rmse_mm(result).idxmin() == "constant"
-    assert result.notes[-1].warning and "3.53" in result.notes[-1].text
+    assert result.notes[-1].warning
+    assert "3.53" in result.notes[-1].text
 
 
 def test_in_england_the_local_ratio_beats_the_mean_ratio_and_a_constant(data):
