@@ -49,9 +49,12 @@ def validate(evidence: Evidence, progress: Progress = SILENT) -> Validation:
         return Validation(empty, pd.DataFrame(), name, reason, (Note(reason, warning=True),))
     cells = 0 if evidence.cells is None else len(evidence.cells)
     refit = count <= MOST_GAUGES_TO_REFIT and cells <= MOST_CELLS_TO_REFIT
-    predicted, error = (_refitted if refit else _held)(evidence, fields, progress.part(0.3, 1))
+    predicted, (regional_mm, error) = (_refitted if refit else _held)(
+        evidence, fields, progress.part(0.3, 1)
+    )
+    error = _widened(evidence, error)
     tables = [
-        _residuals(evidence, name, depths_mm, method_error(depths_mm, *error))
+        _residuals(evidence, name, depths_mm, method_error(depths_mm, regional_mm, error))
         for name, depths_mm in predicted.items()
     ]
     residuals = pd.concat(tables, ignore_index=True).dropna(subset=["residual_mm"])
@@ -82,21 +85,21 @@ def _held(
     evidence: Evidence, fields: dict[str, Field], progress: Progress
 ) -> tuple[dict[str, Array], Array]:
     predicted = {name: fields[name].left_out() for name in progress.over(fields)}
-    years = evidence.samples.statistics["n_years"].to_numpy()
-    return predicted, _regional(evidence, evidence.model.left_out(), years)
+    periods = evidence.options.return_periods
+    return predicted, np.array(evidence.model.depths(evidence.model.left_out(), periods))
 
 
 def _refitted(
     evidence: Evidence, fields: dict[str, Field], progress: Progress
 ) -> tuple[dict[str, Array], Array]:
-    shape, years = evidence.gauge_depths.shape, evidence.samples.statistics["n_years"].to_numpy()
+    shape, periods = evidence.gauge_depths.shape, evidence.options.return_periods
     predicted = {name: np.full(shape, np.nan) for name in fields}
     regional = np.full((2, *shape), np.nan)
-    for row in progress.over(range(len(years))):
+    for row in progress.over(range(shape[0])):
         others, xy = evidence.without(row), evidence.gauge_xy[[row]]
         with suppress(InputError):
             values = others.model.predict(xy, others.drifts(xy))
-            regional[:, [row]] = _regional(others, values, years[[row]])
+            regional[:, [row]] = others.model.depths(values, periods)
         for name in fields:
             with suppress(InputError):
                 predict = method(name)(others).predict
@@ -104,13 +107,10 @@ def _refitted(
     return predicted, regional
 
 
-def _regional(evidence: Evidence, values: Array, years: Array) -> Array:
-    """The model's depths, and its errors widened by the sampling error of the gauges left out."""
-    periods = evidence.options.return_periods
-    depths_mm, error = evidence.model.depths(values, periods)
-    return np.array(
-        [depths_mm, np.hypot(error, evidence.model.gauge_error(values, years, periods))]
-    )
+def _widened(evidence: Evidence, error: Array) -> Array:
+    """The standard error of the gap between the map and the own estimate of a gauge left out."""
+    variance, covariance = evidence.model.gauge_errors(evidence.options.return_periods)
+    return np.sqrt(np.maximum(error**2 + variance - 2 * covariance, error**2))
 
 
 def _residuals(evidence: Evidence, name: str, predicted_mm: Array, error: Array) -> pd.DataFrame:

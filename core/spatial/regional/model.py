@@ -87,7 +87,7 @@ class RegionalModel:
         """The correlation of the variables' errors on the map, which only sampling error ties."""
         if len(self.xy) < 2:
             return self.noise.between
-        _, variance, from_errors = self._left_out.mean(axis=0)
+        _, variance, from_errors, _ = self._left_out.mean(axis=0)
         shares = np.sqrt(np.minimum(from_errors / variance, 1))
         return np.where(np.eye(3), 1.0, self.noise.between * np.outer(shares, shares))
 
@@ -99,10 +99,17 @@ class RegionalModel:
 
         return self._patches.blend(self.xy, in_patch)
 
-    def gauge_error(self, values: Array, years: Array, return_periods: Sequence[float]) -> Array:
-        """The standard error of the log depths that records of these lengths would give there."""
-        own = np.stack([values[:, 0], self.noise.variance(years).T], axis=1)
-        return self.depths(own, return_periods, self.noise.between)[1]
+    def gauge_errors(self, return_periods: Sequence[float]) -> tuple[Array, Array]:
+        """Variances of the gauges' own log depths, and their covariances with a map without them.
+
+        A gauge shares storms with its neighbours, so it errs partly as their map does.
+        """
+        estimate, own = self._left_out[:, 0], self.noise.variance(self.noise.years.sum(axis=1)).T
+        variance, covariance = (
+            self.depths(np.stack([estimate, each], axis=1), return_periods, self.noise.between)[1]
+            for each in (own, np.maximum(self._left_out[:, 3], 0))
+        )
+        return variance**2, covariance**2
 
     def depths(
         self, values: Array, return_periods: Sequence[float], between: Array | None = None

@@ -40,8 +40,11 @@ class FieldKriging:
         variance = variance + ((unexplained @ self._spread) * unexplained).sum(axis=1)
         return design @ self._coefficients + products[:, count], np.maximum(variance, 0)
 
-    def left_out(self) -> tuple[Array, Array, Array]:
-        """At each gauge from the others: the estimate, its variance, and the part due to errors.
+    def left_out(self) -> tuple[Array, Array, Array, Array]:
+        """At each gauge, the estimate from the others and three measures of its error.
+
+        They are its variance, the part of that due to the others' errors, and its covariance
+        with the gauge's own error.
 
         Dubrule's (1983) weights would also predict the gauge's own error from the storms it
         shares with the others. That part is taken out, as a map has no such help.
@@ -53,5 +56,6 @@ class FieldKriging:
         weights = np.eye(len(inverse)) - shared - factors[:, None] * inverse
         explained = np.einsum("ij,ij->i", shared, self._errors)
         variance = np.diag(self._errors) - explained + factors**2 * np.diag(inverse)
-        from_errors = np.einsum("ij,ij->i", weights @ self._errors, weights)
-        return weights @ self._values, np.maximum(variance, 0), from_errors
+        with_errors = weights @ self._errors
+        from_errors = np.einsum("ij,ij->i", with_errors, weights)
+        return weights @ self._values, np.maximum(variance, 0), from_errors, np.diag(with_errors)
