@@ -1,45 +1,29 @@
-"""Ordinary kriging with PyKrige, in metres."""
+"""Ordinary kriging, in metres."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial import cKDTree
 
 from .. import defaults
 from ..arrays import Array
 from ..messages import InputError, Note, Notes, listing, tr
+from ..progress import SILENT, Progress
 from .ground import as_points
+from .kriging_settings import KrigingSettings
+from .kriging_systems import krige, krige_left_out
+from .patches import Patchwork
+from .sectors import krige_by_sector
 from .sites import group_sites, point_names, shared_sites
-from .variogram import Variogram, check_model, fit_variogram
+from .variogram import Variogram
+from .variogram_choice import choose_variogram
 
 FEWEST_POINTS = 3
-FEWEST_POINTS_TO_FIT = 6
-# PyKrige's matrices grow with the square of this; 5,000 points take about 1 GB.
-MOST_POINTS = 5000
-PAIRS_PER_CHUNK = 4_000_000
-# Akaike's penalty for the two parameters that a pattern adds to a constant.
-PATTERN_PENALTY = 4.0
-
-
-class _Layers:
-    """Stands for PyKrige's values, so that one solution of its system serves every layer.
-
-    PyKrige estimates by ``sum(weights * values, axis=1)``, which then gives a column per layer.
-    """
-
-    __array_ufunc__ = None
-
-    def __init__(self, layers: Array) -> None:
-        self.layers = layers
-
-    def __rmul__(self, weights: Array) -> Array:
-        return (np.asarray(weights) @ self.layers)[:, np.newaxis, :]
 
 
 @dataclass(frozen=True)
@@ -48,6 +32,7 @@ class Surface:
 
     ``variance_ratios`` turns the variogram, fitted in the units of the first layer that varies,
     into each layer's. A variogram with no partial sill gives the mean everywhere.
+    With ``per_sector``, each place is kriged from that many points in each of four sectors.
     """
 
     xy: Array
@@ -55,60 +40,75 @@ class Surface:
     variogram: Variogram
     variance_ratios: Array
     notes: Notes
+    per_sector: int | None = None
 
     def predict(self, xy: ArrayLike) -> tuple[Array, Array]:
         """Estimates and kriging variances, of shape (m,), or (m, k) for k layers."""
-        targets = as_points(xy)
-        layers = self.values.reshape(len(self.xy), -1)
-        estimate = np.tile(layers.mean(axis=0), (len(targets), 1))
-        variance = np.full(len(targets), self.variogram.nugget * (1 + 1 / len(layers)))
-        if self.variogram.partial_sill > 0:
-            size = PAIRS_PER_CHUNK // len(layers)
-            for start in range(0, len(targets), size):
-                chunk = slice(start, start + size)
-                estimate[chunk], variance[chunk] = self._solver.execute("points", *targets[chunk].T)
-            variance = np.maximum(variance, 0) * self._unit
+        targets = self.variogram.stretched(as_points(xy))
+        points, layers, variogram = self._tree.data, self._layers, self.variogram
+
+        def from_patch(_: None, members: Array, rows: Array) -> Array:
+            return krige(points[members], layers[members], variogram, targets[rows])
+
+        if variogram.partial_sill == 0:
+            flat = [*layers.mean(axis=0), variogram.nugget * (1 + 1 / len(layers))]
+            result = np.tile(flat, (len(targets), 1))
+        elif self.per_sector:
+            result = krige_by_sector(self._tree, layers, variogram, targets, self.per_sector)
+        else:
+            result = self._patches.blend(targets, from_patch)
         shape = (len(targets), *self.values.shape[1:])
-        return estimate.reshape(shape), np.outer(variance, self.variance_ratios).reshape(shape)
+        return result[:, :-1].reshape(shape), self._variances(result).reshape(shape)
 
     def left_out(self, xy: Array) -> Array:
         """At points of the surface's own, the estimates from the other places, shaped (m, k)."""
-        layers = self.values.reshape(len(self.xy), -1)
-        if self.variogram.partial_sill > 0:
-            estimates = layers - left_out_errors(self.xy, layers, self.variogram)
+        return self.cross_validate(xy)[0]
+
+    def cross_validate(self, xy: Array, progress: Progress = SILENT) -> tuple[Array, Array]:
+        """As ``left_out``, with the kriging variances. The variogram is not fitted again."""
+        own = self._tree.query(self.variogram.stretched(xy))[1]
+        points, layers, variogram = self._tree.data, self._layers, self.variogram
+        done = 0
+
+        def from_patch(_: None, members: Array, rows: Array) -> Array:
+            nonlocal done
+            progress((done := done + len(rows)) / max(4 * len(own), 1))
+            patch = krige_left_out(points[members], layers[members], variogram)
+            return patch[np.searchsorted(members, own[rows])]
+
+        if variogram.partial_sill == 0:
+            others = len(layers) - 1
+            variance = np.full(len(own), variogram.nugget * (1 + 1 / others))
+            result = np.column_stack([(layers.sum(axis=0) - layers[own]) / others, variance])
+        elif self.per_sector:
+            result = krige_by_sector(
+                self._tree, layers, variogram, points[own], self.per_sector, left_out=True
+            )
         else:
-            estimates = (layers.sum(axis=0) - layers) / (len(layers) - 1)
-        return estimates[cdist(xy, self.xy).argmin(axis=1)]
+            result = self._patches.blend(points[own], from_patch)
+        return result[:, :-1], self._variances(result)
+
+    def _variances(self, result: Array) -> Array:
+        return np.outer(np.maximum(result[:, -1], 0), self.variance_ratios)
+
+    @property
+    def _layers(self) -> Array:
+        return self.values.reshape(len(self.xy), -1)
 
     @cached_property
-    def _unit(self) -> float:
-        """Semivariances are divided by this, which keeps PyKrige's matrix well scaled."""
-        return float(self.variogram(np.ptp(self.xy, axis=0).max()))
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.variogram.stretched(self.xy))
 
     @cached_property
-    def _solver(self) -> Any:
-        """PyKrige gets our function, since its own models define range and sill otherwise."""
-        from pykrige.ok import OrdinaryKriging
-
-        variogram = self.variogram.scaled(1 / self._unit)
-        layers = self.values.reshape(len(self.xy), -1)
-        solver = OrdinaryKriging(
-            *self.xy.T,
-            layers[:, 0],
-            variogram_model="custom",
-            variogram_parameters=[],
-            variogram_function=lambda _, distance_m: variogram(distance_m),
-        )
-        solver.Z = _Layers(layers)
-        # PyKrige moves points about their centre; rounding must not take one off its gauge.
-        solver.eps = 1e-6
-        return solver
+    def _patches(self) -> Patchwork[None]:
+        """A patch keeps only its members, as PyKrige solves its system again at each call."""
+        return Patchwork(self._tree.data, lambda _: None)
 
 
 def ordinary_kriging(
     xy: ArrayLike,
     values: ArrayLike,
-    model: str | Variogram = defaults.VARIOGRAM,
+    model: str | Variogram | KrigingSettings = defaults.VARIOGRAM,
     names: Sequence[str] | None = None,
 ) -> Surface:
     """Krige values of shape (n,), or (n, k) for layers that share the same weights.
@@ -120,54 +120,16 @@ def ordinary_kriging(
     layers = known.reshape(len(points), -1)
     if isinstance(model, Variogram):
         return Surface(points, known, model, np.ones(layers.shape[1]), notes)
-    check_model(model)
+    settings = KrigingSettings(model) if isinstance(model, str) else model
     varies = np.ptp(layers, axis=0) > 1e-12 * np.abs(layers).max(axis=0)
     if not varies.any():
         note = Note(tr("All values are equal, so the map is flat."))
-        return Surface(points, known, Variogram(model, 0, 0), varies * 0.0, (*notes, note))
+        return Surface(points, known, Variogram(settings.model, 0, 0), varies * 0.0, (*notes, note))
     variances = layers.var(axis=0, ddof=1) * varies
-    standard = layers[:, varies] / np.sqrt(variances[varies])
-    variogram, fit_notes = _automatic_variogram(points, standard, model)
-    first = float(variances[varies][0])
-    return Surface(points, known, variogram.scaled(first), variances / first, notes + fit_notes)
-
-
-def left_out_errors(xy: Array, layers: Array, variogram: Variogram) -> Array:
-    """Each value minus its estimate from the others, in one solution (Dubrule 1983)."""
-    semivariance = variogram(cdist(xy, xy))
-    system = np.pad(semivariance / semivariance.max(), (0, 1), constant_values=1.0)
-    system[-1, -1] = 0.0
-    inverse = np.linalg.inv(system)[:-1, :-1]
-    return inverse @ layers / np.diag(inverse)[:, np.newaxis]
-
-
-def _automatic_variogram(xy: Array, standard: Array, model: str) -> tuple[Variogram, Notes]:
-    """The variogram of layers of unit variance: a pure nugget if they show no pattern."""
-    if len(xy) < FEWEST_POINTS_TO_FIT:
-        text = tr(
-            "{count} points are too few to fit a variogram, so a linear one was assumed. "
-            "The map only blends the points' values.",
-            count=len(xy),
-        )
-        return Variogram("linear", 0.0, float(1 / pdist(xy).mean())), (Note(text, warning=True),)
-    variogram = fit_variogram(xy, standard, model)
-    if variogram.partial_sill > 0 and _beats_mean(xy, standard, variogram):
-        return variogram, ()
-    text = tr(
-        "The map is flat, at the mean of the {count} points, because they show no spatial "
-        "pattern: with the {model} variogram, a point's neighbours predict it hardly better "
-        "than that mean does.",
-        count=len(xy),
-        model=model,
-    )
-    return Variogram(model, 1.0, 0.0), (Note(text, warning=True),)
-
-
-def _beats_mean(xy: Array, standard: Array, variogram: Variogram) -> bool:
-    count = len(xy)
-    mean_error = count / (count - 1)
-    kriging_error = np.mean(left_out_errors(xy, standard, variogram) ** 2)
-    return bool(kriging_error < mean_error * np.exp(-PATTERN_PENALTY / count))
+    ratios = variances / variances[varies][0]
+    variogram, said = choose_variogram(points, layers[:, varies] / ratios[varies] ** 0.5, settings)
+    per_sector = settings.per_sector if settings.search == "sectors" else None
+    return Surface(points, known, variogram, ratios, notes + said, per_sector)
 
 
 def _usable(xy: Array, values: Array, names: Sequence[str] | None) -> tuple[Array, Array, Notes]:
@@ -201,15 +163,6 @@ def _check_count(count: int) -> None:
                 "Kriging needs values at {fewest} different points or more, but has {count}. "
                 "Add gauges, or use Thiessen polygons.",
                 fewest=FEWEST_POINTS,
-                count=count,
-            )
-        )
-    if count > MOST_POINTS:
-        raise InputError(
-            tr(
-                "Kriging takes at most {most} points, but has {count}. "
-                "Select those in and around the basin.",
-                most=MOST_POINTS,
                 count=count,
             )
         )

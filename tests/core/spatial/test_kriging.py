@@ -8,7 +8,8 @@ from pykrige.ok import OrdinaryKriging
 from sirba.core.messages import InputError
 from sirba.core.spatial.kriging import ordinary_kriging
 from sirba.core.spatial.names import VARIOGRAMS
-from sirba.core.spatial.variogram import Variogram, empirical_variogram, fit_variogram
+from sirba.core.spatial.semivariance import empirical_variogram
+from sirba.core.spatial.variogram import Variogram
 
 XY = np.random.default_rng(0).uniform(0, 1e5, (60, 2))
 TARGETS = np.random.default_rng(1).uniform(1e4, 9e4, (200, 2))
@@ -42,9 +43,7 @@ def test_sic97_variogram_matches_gstat(sic97, reference):
     np.testing.assert_allclose(found.semivariance, expected["matheron"], rtol=1e-3)
 
 
-@pytest.mark.parametrize(
-    "model", [pytest.param("stable", marks=pytest.mark.xfail(reason="RMSE 60.7")), "spherical"]
-)
+@pytest.mark.parametrize("model", ["stable", "spherical"])
 def test_sic97_automatic_fit(sic97, model):
     xy, rain, answers = sic97
     estimate, _ = ordinary_kriging(xy, rain, model).predict(answers[["X", "Y"]])
@@ -64,7 +63,7 @@ def test_every_model_recovers_a_smooth_field(model):
 
 
 def test_a_gaussian_fit_keeps_a_nugget():
-    assert fit_variogram(XY, field(XY), "gaussian").nugget > 0
+    assert ordinary_kriging(XY, field(XY), "gaussian").variogram.nugget > 0
 
 
 def test_layers_share_their_weights():
