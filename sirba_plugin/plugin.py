@@ -50,12 +50,19 @@ def open_design_table(iface: Any) -> object:
     return open_dialog(iface)
 
 
+def open_variogram(iface: Any) -> object:
+    from ..ui.variogram.dialog import open_dialog
+
+    return open_dialog(iface)
+
+
 def actions() -> list[Action]:
     return [
         Action("records", tr("Import gauges…"), open_importing, on_toolbar=True),
         Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
         Action("frequency", tr("Fit distributions…"), open_fitting, on_toolbar=True),
         Action("point", tr("Design rainfall at a point"), open_design_table, on_toolbar=True),
+        Action("maps", tr("Variogram…"), open_variogram),
         Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),
         Action("sample", tr("Make a synthetic sample…"), examples.open_sample),
     ]

@@ -1,21 +1,28 @@
-"""A raster of one column of points, by ordinary kriging."""
+"""Rasters of one column of points and of its standard error, by ordinary kriging."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..arrays import Array
 from ..formats.rasters import write_rasters
 from ..formats.staging import staged_file
 from ..messages import InputError, tr
 from ..options import Options
 from ..progress import SILENT, Progress
-from ..spatial.kriging import ordinary_kriging
+from ..spatial.kriging_settings import KrigingSettings
 from ..spatial.pixels import pixel_grid
+from .field_check import FieldCheck, check_field
 from .files import MapFile, Maps
-from .points import point_area, point_names, point_xy
+from .points import point_area
+
+QUANTITIES = ("estimate", "standard_error")
 
 
 def krige_field(
@@ -23,24 +30,37 @@ def krige_field(
     column: str,
     basin_wkb: bytes | None,
     options: Options,
-    path: Path,
+    settings: KrigingSettings,
+    paths: Sequence[Path],
     progress: Progress = SILENT,
-) -> Maps:
-    """Write one raster of a column of points that have ``lon`` and ``lat``."""
-    if column not in points:
-        raise InputError(tr("The points have no field {name}. Choose another.", name=column))
+) -> tuple[Maps, FieldCheck]:
+    """Write the estimates to the first path, and their standard errors to the second, if any."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(tr("The map and its standard error need different files. Rename one."))
     area, notes = point_area(points, basin_wkb, options)
     grid = pixel_grid(area, options.resolution_m)
-    values = pd.to_numeric(points[column], errors="coerce")
-    surface = ordinary_kriging(
-        point_xy(points, area), values, options.variogram, point_names(points)
-    )
-    lowest = 0.0 if values.min() >= 0 else -np.inf
-    metadata = [{"field": column, "method": "ordinary_kriging", "variogram": options.variogram}]
+    check = check_field(points, column, settings, area, progress.part(0, 0.2))
+    metadata = [{**_metadata(check), "field": column, "quantity": name} for name in QUANTITIES]
 
-    def predict(xy: np.ndarray) -> np.ndarray:
-        return np.maximum(surface.predict(xy)[0], lowest)
+    def predict(xy: Array) -> Array:
+        estimate, variance = check.surface.predict(xy)
+        return np.array([np.maximum(estimate, check.lowest), np.sqrt(variance)][: len(paths)])
 
-    with staged_file(path) as scratch:
-        (span,) = write_rasters([scratch], grid, area, predict, [column], metadata, "", progress)
-    return Maps((MapFile(path, None, *span),), "ordinary_kriging", notes + surface.notes)
+    with ExitStack() as stack:
+        scratch = [stack.enter_context(staged_file(path)) for path in paths]
+        spans = write_rasters(
+            scratch, grid, area, predict, [column], metadata, "", progress.part(0.2, 1)
+        )
+    files = tuple(MapFile(path, None, *span) for path, span in zip(paths, spans))
+    return Maps(files, "ordinary_kriging", notes + check.notes), check
+
+
+def _metadata(check: FieldCheck) -> dict[str, str]:
+    parameters = asdict(check.surface.variogram)
+    return {
+        "method": "ordinary_kriging",
+        "variogram": parameters.pop("model"),
+        **{name: str(value) for name, value in parameters.items()},
+        "estimator": check.settings.estimator,
+        "points_per_sector": str(check.surface.per_sector or "all"),
+    }

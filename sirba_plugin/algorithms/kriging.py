@@ -2,18 +2,50 @@
 
 from __future__ import annotations
 
+from copy import copy
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterRasterDestination
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterRasterDestination
 
 from ...core.messages import tr
+from ...core.spatial import names
 from .. import parameters, styles
 from ..base import SirbaAlgorithm
 from ..choices import RASTERS
+from ..parameters import advanced, integer, number, one_of
 
 if TYPE_CHECKING:
+    from ...core.spatial.kriging_settings import KrigingSettings
     from ..job import Job
+
+# The parameters that set fields of KrigingSettings as they are.
+FIELDS = {
+    "VARIOGRAM": "model",
+    "ESTIMATOR": "estimator",
+    "NUGGET": "nugget",
+    "PARTIAL_SILL": "partial_sill",
+    "EXPONENT": "exponent",
+    "AZIMUTH": "azimuth_deg",
+    "RATIO": "ratio",
+    "SEARCH": "search",
+    "PER_SECTOR": "per_sector",
+}
+
+
+def kriging_settings(values: dict[str, Any]) -> KrigingSettings:
+    """From the values of the algorithm's parameters, by name."""
+    from ...core.spatial.kriging_settings import KrigingSettings
+
+    range_m = None if values["RANGE"] is None else 1000 * values["RANGE"]
+    return KrigingSettings(range_m=range_m, **{FIELDS[name]: values[name] for name in FIELDS})
+
+
+def _variance(name: str, label: str) -> Any:
+    """QGIS's dialog would round a small variance to six decimals."""
+    parameter = number(name, label, None)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 12}})
+    return parameter
 
 
 class Kriging(SirbaAlgorithm):
@@ -25,8 +57,10 @@ class Kriging(SirbaAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Interpolates a numeric field of points to a GeoTIFF. The variogram is fitted to "
-            "the points, and distances are in metres on the ground whatever the layer's CRS. "
+            "Interpolates a numeric field of points to a GeoTIFF, with its standard error and "
+            "a cross-validation. Parameters of the variogram that you leave unset are fitted; "
+            "they follow gstat's conventions. Sirba > Variogram shows the fit as you change it. "
+            "Distances are on the ground whatever the layer's CRS. "
             "Points with no value are skipped. To map several return periods, use Rainfall "
             "maps, which keeps them from crossing.\n"
             "Example: choose the output of Fit distributions and the field T100, for a map of "
@@ -34,24 +68,51 @@ class Kriging(SirbaAlgorithm):
         )
 
     def inputs(self) -> list[Any]:
+        per_sector = (names.POINTS_PER_SECTOR, 1, names.MOST_PER_SECTOR)
+        settings = [
+            one_of("ESTIMATOR", tr("Semivariance estimator"), names.VARIOGRAM_ESTIMATORS),
+            _variance("NUGGET", tr("Nugget")),
+            _variance("PARTIAL_SILL", tr("Partial sill")),
+            number("RANGE", tr("Range (km)"), None),
+            number("EXPONENT", tr("Exponent (stable and power models)"), None),
+            number("AZIMUTH", tr("Direction of the longest range (° clockwise from north)"), 0),
+            number("RATIO", tr("Shortest range / longest range"), 1),
+            one_of("SEARCH", tr("Neighbours"), names.SEARCHES),
+            integer("PER_SECTOR", tr("Points in each of the four sectors"), *per_sector),
+        ]
         return [
             parameters.source("INPUT", tr("Points"), parameters.POINTS),
             parameters.numeric_field("FIELD", tr("Field to map")),
             parameters.basin(),
+            *map(advanced, settings),
         ]
 
     def outputs(self) -> list[Any]:
-        return [QgsProcessingParameterRasterDestination("OUTPUT", tr("Kriged map"))]
+        raster = QgsProcessingParameterRasterDestination
+        return [
+            raster("OUTPUT", tr("Kriged map")),
+            raster("STANDARD_ERROR", tr("Standard error"), optional=True),
+            parameters.sink("CROSS_VALIDATION", tr("Cross-validation"), parameters.POINTS),
+            QgsProcessingOutputNumber("RMSE", tr("RMSE of the points left out")),
+        ]
 
     def compute(self, job: Job) -> None:
         from ...core.mapping import krige_field
 
+        settings = kriging_settings({name: job.value(name) for name in (*FIELDS, "RANGE")})
         points, column = job.points("INPUT"), job.value("FIELD")
-        maps = krige_field(
-            points, column, job.basin(), job.options, job.raster_path(), job.progress
+        paths, writers = [job.raster_path()], {"OUTPUT": job}
+        if job.has("STANDARD_ERROR"):
+            # A job remembers one raster to load. Its copy shares its results.
+            writers["STANDARD_ERROR"] = copy(job)
+            paths.append(writers["STANDARD_ERROR"].raster_path("STANDARD_ERROR"))
+        maps, check = krige_field(
+            points, column, job.basin(), job.options, settings, paths, job.progress
         )
         job.show(maps.notes)
-        file, unit = maps.files[0], "mm" if styles.is_depth(column) else ""
-        job.load_raster(
-            partial(styles.rainfall, minimum=file.minimum, maximum=file.maximum, unit=unit)
-        )
+        job.write_points("CROSS_VALIDATION", check.table)
+        job.results["RMSE"] = check.rmse
+        unit = "mm" if styles.is_depth(column) else ""
+        for (name, writer), file in zip(writers.items(), maps.files):
+            style = partial(styles.rainfall, minimum=file.minimum, maximum=file.maximum, unit=unit)
+            writer.load_raster(style, name)

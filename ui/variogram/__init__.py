@@ -1,0 +1,1 @@
+"""The dialog that shows a variogram and its cross-validation."""
