@@ -91,7 +91,7 @@ def empirical_variogram(
             differences = layers[second[chosen]] - layers[first[chosen]]
             semivariance = np.mean([ESTIMATORS[estimator](column) for column in differences.T])
             rows.append((len(chosen), distance_m[chosen].mean(), semivariance))
-    return EmpiricalVariogram(*np.reshape(rows, (-1, 3)).T)
+    return EmpiricalVariogram(*np.array(rows).reshape(-1, 3).T)
 
 
 def sample_of(xy: Array, count: int) -> Array:

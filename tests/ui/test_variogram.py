@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis.gui import QgsGui, QgsProcessingGui
 
-from sirba.sirba_plugin.algorithms.kriging import Kriging
+from sirba.sirba_plugin.algorithms.kriging import Kriging, kriging_settings
 from sirba.ui.variogram.dialog import VariogramDialog
 
 
@@ -42,9 +43,25 @@ def test_it_refits_and_the_algorithm_agrees(dialog, settle, project, tmp_path):
 def test_a_bad_number_leaves_no_stale_result(dialog):
     dialog.nugget_edit.setText("ten")
     assert "ten is not a number" in dialog.notes.toPlainText()
-    assert not (dialog.map_button.isEnabled() or dialog.table.rowCount())
+    assert not dialog.map_button.isEnabled()
+    assert dialog.table.rowCount() == 0
 
 
 def test_removing_the_layer_empties_it(dialog, project):
     project.removeAllMapLayers()
     assert dialog.check is None
+
+
+def test_the_algorithms_dialog_keeps_the_settings(dialog, settle):
+    dialog.sill_edit.setText("1.5e-8")
+    dialog.estimator_box.setCurrentIndex(2)
+    settle(dialog)
+    algorithm, context, kept = Kriging().create(), QgsProcessingContext(), {}
+    for name, value in dialog.controls.values().items():
+        wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+            algorithm.parameterDefinition(name), QgsProcessingGui.WidgetType.Standard
+        )
+        wrapper.createWrappedWidget(context).setParent(dialog)
+        wrapper.setParameterValue(value, context)
+        kept[name] = wrapper.parameterValue()
+    assert kriging_settings(kept) == dialog.check.settings
