@@ -55,7 +55,7 @@ class DesignTableDialog(QDialog):
         for widget in (self.place, self.table, buttons):
             layout.addWidget(widget)
         self.finished.connect(self._put_away)
-        self.resize(900, 360)
+        self.resize(132 * self.fontMetrics().averageCharWidth(), 18 * self.fontMetrics().height())
 
     def _clicked(self, point: QgsPointXY, button: Qt.MouseButton) -> None:
         if button != Qt.MouseButton.LeftButton:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
-from ..colours import colour_stops
+from ..colours import COLOURS, colour_stops
 
 _DOCUMENT = """<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
 <qgis version="3.22.0" styleCategories="Symbology|Labeling"{attributes}>
@@ -18,6 +18,13 @@ _RASTER = """  <pipe>
       <rastershader>
         <colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0"
             minimumValue="{low}" maximumValue="{high}">
+          <colorramp type="gradient" name="[source]">
+            <Option type="Map">
+              <Option name="color1" type="QString" value="{first}"/>
+              <Option name="color2" type="QString" value="{last}"/>
+              <Option name="stops" type="QString" value="{between}"/>
+            </Option>
+          </colorramp>
 {items}
           <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
               suffix={suffix}/>
@@ -40,9 +47,9 @@ _ISOHYETS = """  <renderer-v2 type="singleSymbol">
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <text-style fieldName="rain_mm" isExpression="0" fontSize="8" fontSizeUnit="Point"
-          textColor="34,34,34,255" textOpacity="1">
-        <text-buffer bufferDraw="1" bufferSize="0.6" bufferSizeUnits="MM"
+      <text-style fieldName="rain_mm" isExpression="0" fontSize="9" fontSizeUnit="Point"
+          fontWeight="75" textColor="0,0,0,255" textOpacity="1">
+        <text-buffer bufferDraw="1" bufferSize="0.5" bufferSizeUnits="MM"
             bufferColor="255,255,255,255" bufferOpacity="0.8"/>
       </text-style>
       <placement placement="2" placementFlags="9" repeatDistance="120" repeatDistanceUnits="MM"/>
@@ -61,10 +68,17 @@ def raster_style(minimum: float, maximum: float, unit: str = "mm") -> str:
         for value, colour, label in stops
     )
     suffix = quoteattr(f" {unit}".rstrip())
-    body = _RASTER.format(low=stops[0][0], high=stops[-1][0], items=items, suffix=suffix)
+    body = _RASTER.format(low=stops[0][0], high=stops[-1][0], items=items, suffix=suffix, **_ramp())
     return _DOCUMENT.format(attributes="", body=body)
 
 
 def write_style(layer_path: Path, style: str) -> None:
     """Write the style beside the layer's file. The caller stages both."""
     layer_path.with_suffix(".qml").write_text(style, encoding="utf-8")
+
+
+def _ramp() -> dict[str, str]:
+    """The ramp that QGIS uses if the user changes the scale's ends."""
+    rgba = [",".join(map(str, bytes.fromhex(f"{colour[1:]}ff"))) for colour in COLOURS]
+    stops = [f"{index / (len(rgba) - 1)};{colour}" for index, colour in enumerate(rgba)]
+    return {"first": rgba[0], "last": rgba[-1], "between": ":".join(stops[1:-1])}

@@ -29,6 +29,8 @@ def test_styles_statistics_and_isohyets(run, maxima, project, tmp_path):
     opened = {path.stem: QgsRasterLayer(str(path)) for path in tmp_path.glob("*.tif")}
     loaded = named(project, "100-year rainfall (mm)")
     assert stops(opened["rain_T10"]) == stops(opened["rain_T100"]) == stops(loaded)
+    ramp = opened["rain_T10"].renderer().shader().rasterShaderFunction().sourceColorRamp()
+    assert tuple(ramp.color(index / 4).name() for index in range(5)) == styles.COLOURS
     assert stops(opened["rain_l2"]) == stops(named(project, "L-scale of the annual maxima (mm)"))
     assert stops(opened["rain_l2"])[-1][0] < stops(loaded)[0][0]
 

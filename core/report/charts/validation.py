@@ -25,7 +25,7 @@ def predicted_against_observed(
     all_axes = panels(figure, *[(x_title, tr("Predicted without the gauge (mm)"))] * len(methods))
     depths_mm = rows[["observed_mm", "predicted_mm"]].to_numpy()
     margin_mm = max(0.05 * np.ptp(depths_mm), 1.0)
-    ends = (depths_mm.min() - margin_mm, depths_mm.max() + 3 * margin_mm)
+    ends = (depths_mm.min() - margin_mm, depths_mm.max() + 4 * margin_mm)
     entries = {}
     for axes, (name, own) in zip(all_axes, methods):
         (diagonal,) = axes.plot(ends, ends, color=GREY, lw=0.8)
