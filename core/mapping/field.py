@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
+from ..formats.qml import raster_style, write_style
 from ..formats.rasters import write_rasters
 from ..formats.staging import staged_file
 from ..messages import InputError, tr
@@ -51,6 +52,8 @@ def krige_field(
         spans = write_rasters(
             scratch, grid, area, predict, [column], metadata, "", progress.part(0.2, 1)
         )
+        for path, span in zip(scratch, spans):
+            write_style(path, raster_style(*span, unit=""))
     files = tuple(MapFile(path, None, *span) for path, span in zip(paths, spans))
     return Maps(files, "ordinary_kriging", notes + check.notes), check
 

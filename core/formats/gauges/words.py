@@ -41,7 +41,7 @@ _ROLES = {
     "hour": r"(hours?|hr|hh|hhmm|heures?|horas?|time)(utc|tu|gmt|local)?",
     "minute": r"minutes?|minutos?|mn",
     "station": rf"{_SITE}{_NAME}?|{_NAME}({_OF}{_SITE})?|pluviometre",
-    "id": rf"{_SITE}{_ID}|{_ID}{_OF}{_SITE}|id|egghid|ghcnid|wmo(id)?|omm",
+    "id": rf"{_SITE}{_ID}|{_ID}{_OF}{_SITE}|id|stationsid|egghid|ghcnid|wmo(id)?|omm",
     "code": r"code|codigo|indicatif",
     "locality": r"location|localite|localidade?|lieu|ville|city|cidade|ciudad|municipios?",
     "lon": r"(lon|long|lng|longitude?)(dd|d|deg\w*|dec\w*|[ewo])?",
@@ -57,17 +57,18 @@ _ROLES = {
     "unit": r"units?|unites?|unidade?",
     "value": r"(values?|valeurs?|valor(es)?|val|obs|amount|hauteur|altura|datavalue|depth)(mm)?|mm",
     "aside": r"(totale?|totaux|sum|somme|soma|suma|cumul|mean|average|moyenne|media|max|min)(mm)?"
-    r"|fid|index|nbj|notes?|remar(k|que)s?|comment\w*|observa\w+|source|week|semaine|season",
+    r"|fid|index|nbj|notes?|remar(k|que)s?|comment\w*|observa\w+|source|week|semaine|season"
+    r"|q(rr\d*|t[nxg]|n\d*)|souid|eor",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _KINDS = {
     "aside": r"flags?|[mqs]flag|attributes|quality|qualite|qualidade|calidad|qc|status|cum\w*",
     "rain": r"rain(fall|s)?(mm)?|precip\w*|prec|prcp|pcp|ppt|pp|pr|rr\d*|pluies?(mm)?|pluvio\w*"
-    r"|chuvas?|lluvias?|niederschlag",
+    r"|chuvas?|lluvias?|niederschlag|prectot\w*|rsk",
     "discharge": r"discharges?|debits?|flow|streamflow|vazao|vazoes|caudal(es)?|q|qobs|m3s?",
     "other": r"t(max|min|mean|moy|med|avg|x|n|m|obs)|temp|temperatur\w*|humid\w*|humedad|umidade"
     r"|hum|rh|hr|ur|wind\w*|vento?|viento|evap\w*|etp|eto|pet|insol\w*|sunshine|radia\w*|press\w*"
-    r"|presion|snow|snwd|dewp",
+    r"|presion|snow|snwd|dewp|t2m\w*|rh2m|ws(2|10|50)m|allsky",
 }
 _UNITS = {
     "tenths_mm": r"\b(tenths?|dixiemes?|decim[oa]s?)\b|\b1 10 ?(e|eme|th)? ?(de |of )?mm"

@@ -1,0 +1,17 @@
+import pytest
+
+from sirba.core.formats.gauges import read_gauges
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("YEAR,MO,DY,T2M,PRECTOTCORR", "2001,1,{day},30.1,{day}.5"),
+        ("precipitation amount in 0.1 mm\n\nSTAID,SOUID,DATE,RR,Q_RR", "1,9,2001010{day},{day}5,0"),
+    ],
+)
+def test_only_the_rain_of_a_synthetic_agency_file_is_read(tmp_path, header, row):
+    path = tmp_path / "synthetic.csv"
+    path.write_text("\n".join([header, *(row.format(day=day) for day in (1, 2, 3))]))
+    (record,) = read_gauges([path]).records.values()
+    assert list(record.values) == pytest.approx([1.5, 2.5, 3.5])
