@@ -1,0 +1,141 @@
+"""Basins, sub-basins and streams from a DEM."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterField,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ...core.messages import InputError, Note, tr
+from ...core.terrain.settings import TC_FORMULAS, Settings
+from .. import parameters, styles, terrain_styles
+from ..base import SirbaAlgorithm
+
+if TYPE_CHECKING:
+    from ...core.terrain.basins import Basins
+    from ...core.terrain.network import Network
+    from ...core.terrain.outlets import Outlet
+    from ..job import Job
+
+LINES = QgsProcessing.SourceType.TypeVectorLine
+
+
+class Basin(SirbaAlgorithm):
+    group_id = "terrain"
+
+    def displayName(self) -> str:
+        return tr("Basin from a DEM")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the ground that drains to an outlet, or to each point of a layer. Each outlet "
+            "moves to the nearest stream, and the log says how far. A basin carries its area "
+            "(area_km2), its longest flow path (length_km, slope in m/m) and its time of "
+            "concentration (tc_h).\n"
+            "Sub-basins and streams are cut at confluences and outlets. They share their id, and "
+            "carry downstream_id, channel_km and channel_slope. Unless you say otherwise, a "
+            "stream begins where it drains 2% of the largest basin.\n"
+            "The DEM must be in metres and cover the whole basin; it needs no filling. The "
+            "built-in engine needs no GRASS, and reuses its work for the next outlet.\n"
+            "Example: choose an SRTM tile, press the button beside Outlet, click the bridge site "
+            "on the map, then Run. Give the result to Rainfall study as its basin."
+        )
+
+    def inputs(self) -> list[Any]:
+        name, snap = tr("Field that names the outlets"), tr("Snapping distance in m (0 for none)")
+        return [
+            QgsProcessingParameterRasterLayer("DEM", tr("Elevations in m (DEM)")),
+            QgsProcessingParameterPoint("OUTLET", tr("Outlet"), optional=True),
+            parameters.source("OUTLETS", tr("Layer of outlets"), parameters.POINTS, optional=True),
+            QgsProcessingParameterField("NAME_FIELD", name, None, "OUTLETS", optional=True),
+            parameters.number("STREAM_AREA", tr("Area in km² at which a stream begins"), None),
+            parameters.one_of("TC_FORMULA", tr("Time of concentration"), TC_FORMULAS),
+            parameters.advanced(parameters.number("SNAP_DISTANCE", snap, None)),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            parameters.sink("OUTPUT", tr("Basins"), parameters.POLYGONS),
+            parameters.sink("SUBBASINS", tr("Sub-basins"), parameters.POLYGONS),
+            parameters.sink("STREAMS", tr("Streams"), LINES),
+            parameters.sink("FLOW_PATHS", tr("Longest flow paths"), LINES),
+            parameters.sink("SNAPPED", tr("Snapped outlets"), parameters.POINTS),
+            QgsProcessingOutputNumber("AREA_KM2", tr("Area of the first basin, in km²")),
+            QgsProcessingOutputNumber("TC_H", tr("Its time of concentration, in hours")),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.formats.dem import routed_dem
+        from ...core.terrain.basins import delineate
+        from ...core.terrain.network import stream_network
+
+        settings = Settings(*map(job.value, ("SNAP_DISTANCE", "STREAM_AREA", "TC_FORMULA")))
+        path, outlets = job.raster_file("DEM"), _outlets(job)
+        if path is None:
+            raise InputError(tr("Choose a DEM."))
+        routing = routed_dem(path, job.progress.part(0, 0.7))
+        basins = delineate(routing, outlets, settings, job.progress.part(0.7, 0.8))
+        job.show(basins.notes + basins.tc_notes)
+        network = None
+        if job.has("SUBBASINS") or job.has("STREAMS"):
+            network = stream_network(basins.outlets, routing, settings, job.progress.part(0.8, 1))
+            job.show(network.notes)
+        _write(job, basins, network)
+
+
+def _outlets(job: Job) -> list[Outlet]:
+    from ...core.terrain.outlets import named_outlets
+    from ..layers import WGS84
+
+    places: list[tuple[float, float, object]] = []
+    if job.has("OUTLET"):
+        # A point that names no CRS is in the DEM's.
+        crs = job.algorithm.parameterAsPointCrs(job.parameters, "OUTLET", job.context)
+        point = job.algorithm.parameterAsPoint(job.parameters, "OUTLET", job.context, WGS84)
+        if not crs.isValid():
+            point = _from_dem_crs(job, point)
+        places.append((point.x(), point.y(), None))
+    if job.has("OUTLETS"):
+        table, field = job.points("OUTLETS"), job.value("NAME_FIELD")
+        if field and field not in table:
+            job.show(
+                (Note(tr("The outlets are numbered: {field} cannot name them.", field=field)),)
+            )
+        names = table[field] if field in table else [None] * len(table)
+        places += zip(table["lon"], table["lat"], names)
+    if not places:
+        raise InputError(tr("Give an outlet, or a layer of outlets."))
+    return named_outlets(places)
+
+
+def _from_dem_crs(job: Job, point: Any) -> Any:
+    from ...core.spatial.ground import xy_to_lonlat
+
+    crs = job.algorithm.parameterAsRasterLayer(job.parameters, "DEM", job.context).crs()
+    if not crs.isValid():
+        return point
+    return type(point)(*xy_to_lonlat([point.x(), point.y()], crs.toWkt())[0])
+
+
+def _write(job: Job, basins: Basins, network: Network | None) -> None:
+    from ...core.formats.geopackage import Layer, point_layer
+
+    table, crs = basins.table, basins.crs_wkt
+    job.write_layer("OUTPUT", Layer("basins", table, basins.polygons_wkb, crs), styles.outline)
+    if network is not None:
+        parts = Layer("subbasins", network.table, network.polygons_wkb, crs)
+        job.write_layer("SUBBASINS", parts, styles.thin_outline)
+        streams = Layer("streams", network.table, network.lines_wkb, crs)
+        job.write_layer("STREAMS", streams, terrain_styles.streams)
+    paths = Layer("paths", table[["basin", "length_km", "slope", "tc_h"]], basins.paths_wkb, crs)
+    job.write_layer("FLOW_PATHS", paths, terrain_styles.flow_paths)
+    points = table[["basin", "area_km2", "moved_m"]]
+    points = points.assign(lon=table["outlet_lon"], lat=table["outlet_lat"])
+    job.write_layer("SNAPPED", point_layer("outlets", points), terrain_styles.outlets)
+    job.results.update(AREA_KM2=float(table["area_km2"][0]), TC_H=float(table["tc_h"][0]))

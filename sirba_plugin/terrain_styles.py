@@ -1,0 +1,29 @@
+"""How streams, flow paths and outlets look."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
+
+
+def streams(layer: QgsVectorLayer) -> None:
+    symbol = QgsLineSymbol.createSimple({"color": "#0072b2", "capstyle": "round"})
+    width = QgsProperty.fromExpression('0.1 + 0.2 * "strahler"')
+    symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, width)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def flow_paths(layer: QgsVectorLayer) -> None:
+    look = {"color": "#d55e00", "width": "0.4", "line_style": "dash"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(look)))
+
+
+def outlets(layer: QgsVectorLayer) -> None:
+    look = {"color": "#d55e00", "outline_color": "white", "size": "3"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
