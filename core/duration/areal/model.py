@@ -21,7 +21,7 @@ class ArealModel:
     """``(1 + omega A^a / D^b)^(eta / b)``, with A in km² and D in hours.
 
     ``eta`` is the exponent of intensity against duration, so it is negative. The ranges are those
-    that were fitted. ``source`` is ``gauges``, ``grid`` or ``published``. A grid's point is its
+    that were fitted. ``source`` is ``gauges`` or ``grid``. A grid's point is its
     cell, so A is counted from ``cell_km2``.
     """
 
