@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -43,7 +43,7 @@ class ArealModel:
         factor = (1 + self.omega * ratio) ** (self.eta / self.b)
         return factor if np.ndim(factor) else float(factor)
 
-    def range_notes(self, area_km2: float, durations_h: Sequence[float]) -> Notes:
+    def range_notes(self, area_km2: float, durations_h: Iterable[float]) -> Notes:
         """Warnings for an area or for durations that the fit did not cover."""
         texts = []
         if not 0.999 * self.min_area_km2 <= area_km2 <= 1.001 * self.max_area_km2:
