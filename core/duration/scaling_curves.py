@@ -17,6 +17,8 @@ from . import scaling_fit as fit
 from .scaling_fit import GEV, Moments, Sample, depth_ratio
 from .scaling_samples import FEWEST_DURATIONS
 
+LONG_RECORD_YEARS = 300
+
 
 @dataclass(frozen=True, eq=False)
 class Exponent:
@@ -124,20 +126,32 @@ def _mean_error_pct(curve: Curve) -> float:
 
 
 def _limits(curve: Curve, durations_h: Array, options: Options) -> Array:
-    """A lone daily series keeps the limits that it has in the other tools."""
-    periods, sample = np.array(options.return_periods), curve.sample
-    if sample is None or sample.rain_mm.size == curve.n_years:
-        chances = non_exceedance(periods)
-        days_mm = plausible_depths(GEV, curve.lmoments, curve.n_years, chances, options.seed)
-        exponents = np.resize(curve.exponent.draws, len(days_mm))
-    else:
+    """The wider of the limits from resampled years and from the implicit bootstrap.
+
+    Resampling cannot draw a storm larger than those seen, so alone it is too narrow in a short
+    record. A lone daily series keeps the limits that it has in the other tools.
+    """
+    periods, sample, size = np.array(options.return_periods), curve.sample, curve.n_years
+    days_mm = []
+    if sample is not None and sample.rain_mm.size > curve.n_years:
         exponents = np.resize(curve.exponent.draws, fit.RESAMPLES)
         counts = fit.resampled_rows(sample, options.seed)
-        days_mm = fit.resampled_days(sample, counts, exponents, periods)
+        days_mm.append(fit.resampled_days(sample, counts, exponents, periods))
+        size = fit.effective_years(sample, curve.exponent.value)
+    if not days_mm or size <= LONG_RECORD_YEARS:
+        chances = non_exceedance(periods)
+        days_mm.append(plausible_depths(GEV, curve.lmoments, size, chances, options.seed))
+    limits = np.array([_spread(curve, days, durations_h, options) for days in days_mm])
+    return np.array([np.fmin.reduce(limits[:, 0]), np.fmax.reduce(limits[:, 1])])
+
+
+def _spread(curve: Curve, days_mm: Array, durations_h: Array, options: Options) -> Array:
+    """Limits by duration and period, from draws of the 1-day depths and of the exponent."""
+    exponents = np.resize(curve.exponent.draws, len(days_mm))
     depths_mm = depth_ratio(durations_h, exponents[:, None])[..., None] * days_mm[:, None]
     depths_mm = depths_mm[np.isfinite(days_mm).all(axis=1)]
     if not len(depths_mm):
-        return np.full((2, len(durations_h), len(periods)), np.nan)
+        return np.full((2, *depths_mm.shape[1:]), np.nan)
     return np.quantile(depths_mm, _tails(options), axis=0)
 
 

@@ -61,6 +61,16 @@ def scaled_maxima(sample: Sample, exponent: float) -> Array:
     return sample.rain_mm / depth_ratio(sample.durations_h, exponent)
 
 
+def effective_years(sample: Sample, exponent: float) -> int:
+    """How many independent maxima would fix the mean as well as these, which share storms."""
+    scaled_mm = scaled_maxima(sample, exponent)
+    deviations = scaled_mm - scaled_mm.mean(axis=0)
+    position = np.unique(sample.years, return_inverse=True)[1]
+    yearly = np.bincount(position, deviations.sum(axis=1))
+    size = deviations.size * (deviations**2).sum() / max(yearly @ yearly, 1e-12)
+    return round(float(np.clip(size, len(yearly), deviations.size)))
+
+
 def resampled_rows(sample: Sample, seed: int) -> Array:
     """How often each row is drawn in each resample. A year brings all its gauges and durations."""
     years, position = np.unique(sample.years, return_inverse=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterFolderDestination
@@ -14,7 +14,7 @@ from ..base import SirbaAlgorithm
 from ..choices import HINTS, YEARS
 
 if TYPE_CHECKING:
-    from ...core.duration.scaling import Scaling, Settings
+    from ...core.duration.scaling import Settings
     from ..job import Job
 
 HOURS = "1h,2h,3h,4h,6h,8h,12h,1d"
@@ -67,9 +67,9 @@ class IdfScaling(SirbaAlgorithm):
         ]
 
     def compute(self, job: Job) -> None:
-        from dataclasses import replace
-
         from ...core.duration.scaling import idf_scaling
+        from ...core.formats.gauge_charts import save_gauge_charts
+        from ...core.report.charts.scaling import scaling_figures
 
         fitted_h = parse_durations(job.value("DURATIONS"))
         options = replace(job.options, durations_h=fitted_h, duration_h=fitted_h[0])
@@ -79,7 +79,8 @@ class IdfScaling(SirbaAlgorithm):
         )
         job.show(scaling.notes)
         if job.has("CHARTS"):
-            _save_charts(job, scaling)
+            charts, drawing = scaling_figures(scaling), job.progress.part(0.6, 1)
+            save_gauge_charts(charts, job.folder("CHARTS"), len(scaling.curves), drawing)
         job.write_points("OUTPUT", scaling.table)
         job.write_points("EXPONENTS", scaling.exponents)
         job.write_table("COMPARISON", scaling.comparison)
@@ -100,20 +101,3 @@ def _settings(job: Job) -> Settings:
         job.value("FIXED_INTERVAL"),
         job.value("REGION"),
     )
-
-
-def _save_charts(job: Job, scaling: Scaling) -> None:
-    """Numbered, since two names may differ only in signs that a file name cannot hold."""
-    from ...core.formats.figures import figure_bytes
-    from ...core.formats.staging import staged_file
-    from ...core.report.charts.scaling import scaling_figures
-
-    numbers = {curve.station: number for number, curve in enumerate(scaling.curves, 1)}
-    charts = {}
-    for station, kind, figure in scaling_figures(scaling):
-        job.progress(0.6 + 0.4 * numbers[station] / len(numbers))
-        name = re.sub(r"\W+", "_", station)[:60]
-        charts[f"{numbers[station]:03}_{name}_{kind}.png"] = figure_bytes(figure, dpi=130)
-    for name, content in charts.items():
-        with staged_file(job.folder("CHARTS") / name) as scratch:
-            scratch.write_bytes(content)

@@ -57,3 +57,10 @@ def test_other_tools_refuse_five_minutes_from_daily_records(run, sample, name):
     records = [str(sample.records)] if name == "study" else str(sample.records)
     with pytest.raises(QgsProcessingException, match="cannot give maxima over 5min"):
         run(name, INPUT=records, STATIONS=str(sample.stations), DURATIONS="5min,1d,2d")
+
+
+def test_a_study_at_the_time_step_of_an_hourly_gauge_works(run, data, tmp_path):
+    folder = data / "gauges/braunschweig-hourly"
+    records = [str(folder / "hourly.csv.gz")]
+    run("study", INPUT=records, DURATION="1h", DURATIONS="1h,6h", OUTPUT=str(tmp_path / "out"))
+    assert "DWD662,1,100," in (tmp_path / "out/ddf.csv").read_text()
