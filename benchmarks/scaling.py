@@ -25,19 +25,21 @@ from sirba.core.records.maxima import annual_maxima
 HOURS = (1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 24.0)
 PERIODS = (2.0, 10.0, 100.0)
 CASES = (
-    ("benin-hourly", HOURS),
-    ("braunschweig-hourly", HOURS),
-    ("wupper-maxima", HOURS),
-    ("wupper-maxima", (1 / 60, 24.0)),
+    ("benin-hourly", HOURS, 6),
+    ("braunschweig-hourly", HOURS, 10),
+    ("wupper-maxima", HOURS, 10),
+    ("wupper-maxima", (1 / 60, 24.0), 10),
 )
 
 
 def read(folder: Path) -> Gauges:
-    return read_gauges([path for path in folder.glob("*.csv*") if path.name != "stations.csv"])
+    """Without W085, which is known to be faulty."""
+    gauges = read_gauges([path for path in folder.glob("*.csv*") if path.name != "stations.csv"])
+    return gauges.only(set(gauges.names) - {"W085"})
 
 
-def compare(gauges: Gauges, durations_h: tuple[float, ...]) -> None:
-    options = Options(durations_h=durations_h, return_periods=PERIODS)
+def compare(gauges: Gauges, durations_h: tuple[float, ...], min_years: int) -> None:
+    options = Options(durations_h=durations_h, return_periods=PERIODS, min_years=min_years)
     scaling = idf_scaling(gauges, options, Settings(HOURS))
     shown = ["n_years", "exponent", "r2_moments", "r2_orders", "mean_error_pct"]
     print(scaling.exponents[shown].agg(["count", "min", "median", "max"]).round(3))
@@ -60,7 +62,8 @@ def coverage(years: int, records: int = 300) -> pd.Series:
         sample = Sample(np.arange(years), hours, rain_mm)
         curve = Curve.of("Synthetic", sample, Exponent.of(sample, "fitted", options.seed))
         table = depth_table(curve, hours, options)
-        tables.append(table.assign(held=table.eval("lower_mm <= @truth_mm <= upper_mm")))
+        held = (table["lower_mm"] <= truth_mm) & (table["upper_mm"] >= truth_mm)
+        tables.append(table.assign(held=held))
     return pd.concat(tables).groupby("return_period")["held"].mean().round(2)
 
 
@@ -73,9 +76,9 @@ def daily_law(gauges: Gauges) -> None:
 
 
 def main(folder: Path) -> None:
-    for name, durations_h in CASES:
+    for name, durations_h, min_years in CASES:
         print(f"\n{name}, {durations_h[0]:.3g} to {durations_h[-1]:g} h")
-        compare(read(folder / name), durations_h)
+        compare(read(folder / name), durations_h, min_years)
     for name in ("niger-daily", "ceara-daily"):
         print(f"\n{name}")
         daily_law(read(folder / name))
