@@ -9,7 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureSink, QgsProcessingParameters
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsMemoryProviderUtils,
+    QgsProcessingParameters,
+    QgsWkbTypes,
+)
 
 from ..core.formats.geopackage import Layer, point_layer
 from ..core.mapping import MapFile, Maps
@@ -26,6 +32,22 @@ class Job(Reading):
     def results(self) -> dict[str, Any]:
         """The algorithm's outputs by name. The ``write`` and ``load`` methods add to them."""
         return {}
+
+    @cached_property
+    def _rasters_to_load(self) -> dict[str, Any]:
+        """By output name, how QGIS was asked to load a raster; None if it was not."""
+        return {}
+
+    def attributes(self, name: str) -> pd.DataFrame:
+        """As ``frame``, for a source that may have polygons."""
+        source = self._features(name)
+        if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PolygonGeometry:
+            return self.frame(name)
+        table = QgsMemoryProviderUtils.createMemoryLayer(name, source.fields())
+        for feature in source.getFeatures():
+            feature.clearGeometry()
+            table.dataProvider().addFeature(feature)
+        return self._table(table).frame
 
     def raster_file(self, name: str) -> Path | None:
         """The file of an optional raster input."""
@@ -83,7 +105,7 @@ class Job(Reading):
             definition, self.parameters, self.context
         )
         # QGIS queues the raster at once, and would look for it after a cancelled run.
-        self._queued_with_raster = self.context.layersToLoadOnCompletion()
+        self._rasters_to_load[name] = self.context.layersToLoadOnCompletion().get(path)
         self.context.setLayersToLoadOnCompletion(queued)
         if Path(path).suffix.lower() not in (".tif", ".tiff"):
             raise InputError(tr("{path} must be a GeoTIFF. End its name with .tif.", path=path))
@@ -92,8 +114,8 @@ class Job(Reading):
 
     def load_raster(self, style: styles.Style, name: str = "OUTPUT") -> None:
         path = self.results[name]
-        if path in self._queued_with_raster:
-            self.context.addLayerToLoadOnCompletion(path, self._queued_with_raster[path])
+        if (details := self._rasters_to_load[name]) is not None:
+            self.context.addLayerToLoadOnCompletion(path, details)
             loading.style_on_load(self.context, path, style)
 
     def load_maps(

@@ -16,6 +16,7 @@ from .bundled import use_bundled_libraries
 from .compat import QAction
 from .provider import SirbaProvider
 from .requirements import missing_packages_message
+from .shipped_models import open_basin_storm
 
 MENU = "&Sirba"
 
@@ -56,12 +57,20 @@ def open_variogram(iface: Any) -> object:
     return open_dialog(iface)
 
 
+def open_basin_tool(iface: Any) -> object:
+    from ..ui.basin_tool import open_dialog
+
+    return open_dialog(iface)
+
+
 def actions() -> list[Action]:
     return [
         Action("records", tr("Import gauges…"), open_importing, on_toolbar=True),
+        Action("terrain", tr("Basin at a click"), open_basin_tool, on_toolbar=True),
         Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
         Action("frequency", tr("Fit distributions…"), open_fitting, on_toolbar=True),
         Action("point", tr("Design rainfall at a point"), open_design_table, on_toolbar=True),
+        Action("duration", tr("Design storm from an outlet…"), open_basin_storm),
         Action("maps", tr("Variogram…"), open_variogram),
         Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),
         Action("sample", tr("Make a synthetic sample…"), examples.open_sample),

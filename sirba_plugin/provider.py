@@ -5,11 +5,12 @@ from __future__ import annotations
 import importlib
 import pkgutil
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import algorithms, icons
 from .base import SirbaAlgorithm
+from .shipped_models import BasinStorm
 
 
 def algorithm_classes() -> list[type[SirbaAlgorithm]]:
@@ -39,6 +40,18 @@ class SirbaProvider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif"]
 
+    def load(self) -> bool:
+        QgsApplication.processingRegistry().providerAdded.connect(self._registered)
+        self.refreshAlgorithms()
+        return True
+
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():
             self.addAlgorithm(algorithm())
+        # A model looks its steps up in the registry, which does not hold a provider still loading.
+        if QgsApplication.processingRegistry().providerById(self.id()) is self:
+            self.addAlgorithm(BasinStorm())
+
+    def _registered(self, provider_id: str) -> None:
+        QgsApplication.processingRegistry().providerAdded.disconnect(self._registered)
+        self.refreshAlgorithms()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -101,11 +100,8 @@ class Kriging(SirbaAlgorithm):
 
         settings = kriging_settings({name: job.value(name) for name in (*FIELDS, "RANGE")})
         points, column = job.points("INPUT"), job.value("FIELD")
-        paths, writers = [job.raster_path()], {"OUTPUT": job}
-        if job.has("STANDARD_ERROR"):
-            # A job remembers one raster to load. Its copy shares its results.
-            writers["STANDARD_ERROR"] = copy(job)
-            paths.append(writers["STANDARD_ERROR"].raster_path("STANDARD_ERROR"))
+        rasters = ["OUTPUT", "STANDARD_ERROR"] if job.has("STANDARD_ERROR") else ["OUTPUT"]
+        paths = [job.raster_path(name) for name in rasters]
         maps, check = krige_field(
             points, column, job.basin(), job.options, settings, paths, job.progress
         )
@@ -113,6 +109,6 @@ class Kriging(SirbaAlgorithm):
         job.write_points("CROSS_VALIDATION", check.table)
         job.results["RMSE"] = check.rmse
         unit = "mm" if styles.is_depth(column) else ""
-        for (name, writer), file in zip(writers.items(), maps.files):
+        for name, file in zip(rasters, maps.files):
             style = partial(styles.rainfall, minimum=file.minimum, maximum=file.maximum, unit=unit)
-            writer.load_raster(style, name)
+            job.load_raster(style, name)
