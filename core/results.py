@@ -23,13 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Inputs:
-    """Files, or tables already read. The basin is a polygon file, or WKB in WGS 84 degrees."""
+    """Files, or tables already read. The basin is a polygon file, or WKB in WGS 84 degrees.
+
+    Or it is found on the DEM from the outlet, a longitude and a latitude.
+    """
 
     gauges: Sequence[Source]
     stations: Source | None = None
     grid: Sequence[Source] = ()
     basin: Path | bytes | None = None
     dem: Path | None = None
+    outlet: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

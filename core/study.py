@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
+from .defaults import AUTO
 from .duration.ddf import Ddf, ddf_curves
 from .formats.cells import read_grid
+from .formats.dem import routed_dem
+from .formats.elevation import NarrowDemError
 from .formats.gauges import read_gauges
 from .formats.staging import staged_folder
 from .formats.study_folder import STUDY_FILES, write_study
 from .formats.vectors import read_basin
 from .frequency.fits import Fits, fit_gauges
 from .frequency.samples import Samples, gauge_samples
-from .mapping import earlier_maps, map_rainfall, thiessen_layer
+from .mapping import Maps, earlier_maps, map_rainfall, thiessen_layer
 from .messages import InputError, Note, Notes, tr
 from .options import Options
 from .progress import SILENT, Progress
@@ -27,6 +32,9 @@ from .spatial.area import study_area
 from .spatial.correction import correct_grid
 from .spatial.kriging import FEWEST_POINTS
 from .spatial.pixels import pixel_grid
+from .terrain.basins import delineate
+from .terrain.engine import Engine
+from .terrain.outlets import Outlet
 
 __all__ = ["Inputs", "Study", "run_study"]
 
@@ -36,9 +44,9 @@ def run_study(
 ) -> Study:
     """Run every step that the inputs support. The folder's files appear whole or not at all."""
     folder, options = Path(folder), options or Options()
-    basin = read_basin(inputs.basin) if isinstance(inputs.basin, (Path, str)) else inputs.basin
+    basin, basin_notes = _basin(inputs, progress.part(0, 0.05))
     gauges = read_gauges(
-        inputs.gauges, inputs.stations, progress.part(0, 0.15), hints=options.hints
+        inputs.gauges, inputs.stations, progress.part(0.05, 0.15), hints=options.hints
     )
     gauges = annual_maxima(gauges, options.durations_h, options.rule, progress.part(0.15, 0.2))
     samples = gauge_samples(gauges, options.duration_h, options.min_years)
@@ -54,6 +62,7 @@ def run_study(
     notes = (
         gauges.notes + _variable_notes(gauges) + suspicions + samples.notes + fits.notes + ddf_notes
     )
+    notes = basin_notes + notes
     notes += cells.notes + correction.notes if cells and correction else ()
     fits = _with_curves(fits, ddf)
     thiessen, maps = None, None
@@ -64,16 +73,8 @@ def run_study(
         if reason := _why_no_maps(samples, cells):
             notes += (Note(reason, warning=True),)
         else:
-            maps = map_rainfall(
-                samples,
-                cells,
-                basin,
-                asked,
-                scratch,
-                progress.part(0.7, 0.9),
-                dem=inputs.dem,
-                gauges=gauges,
-            )
+            mapping = (samples, cells, basin, asked, scratch, progress.part(0.7, 0.9))
+            maps = _maps(partial(map_rainfall, *mapping, gauges=gauges), inputs, asked)
             notes += maps.notes
         steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
         study = Study(scratch, inputs, asked, *steps, tuple(dict.fromkeys(notes)))
@@ -95,6 +96,30 @@ def grid_bounds(
     lon = placed["lon"] % 360 if east > 180 else placed["lon"]
     lat = placed["lat"]
     return min(west, lon.min()), min(south, lat.min()), max(east, lon.max()), max(north, lat.max())
+
+
+def _basin(inputs: Inputs, progress: Progress) -> tuple[bytes | None, Notes]:
+    if inputs.outlet is None:
+        given = inputs.basin
+        return read_basin(given) if isinstance(given, (Path, str)) else given, ()
+    if inputs.basin is not None:
+        raise InputError(tr("Give a basin or an outlet, not both."))
+    if inputs.dem is None:
+        raise InputError(tr("An outlet needs a DEM, on which to find its basin."))
+    basins = delineate(Engine(routed_dem(inputs.dem, progress)), [Outlet(*inputs.outlet)])
+    return basins.lonlat_wkb(), basins.notes
+
+
+def _maps(draw: Callable[..., Maps], inputs: Inputs, options: Options) -> Maps:
+    """A DEM that was given for the outlet need not cover the gauges."""
+    try:
+        return draw(dem=inputs.dem)
+    except NarrowDemError:
+        if inputs.outlet is None or options.drift != AUTO:
+            raise
+    maps = draw(dem=None)
+    text = tr("The DEM misses most of the gauges, so elevation does not guide the maps.")
+    return replace(maps, notes=(Note(text), *maps.notes))
 
 
 def _cells(

@@ -68,7 +68,11 @@ def _add_study_files(parser: ArgumentParser) -> None:
     meaning = tr("rainfall grids, or a table of cell maxima or statistics")
     add("--grid", meaning, nargs="+", action="extend", default=[])
     add("--basin", tr("a polygon layer (default: the area around the gauges)"))
-    add("--dem", tr("a raster of elevations in m, to guide the maps"))
+    add(
+        "--dem", tr("a raster of elevations in m, to guide the maps and to find the outlet's basin")
+    )
+    meaning = tr("instead of --basin: a point on a river, whose basin is found on the DEM")
+    parser.add_argument("--outlet", type=_point, metavar="LON,LAT", help=meaning)
 
 
 def _add_study_options(parser: ArgumentParser) -> None:

@@ -111,6 +111,7 @@ def _study(arguments: Namespace) -> None:
         tuple(arguments.grid),
         arguments.basin,
         arguments.dem,
+        arguments.outlet,
     )
     study = run_study(inputs, arguments.out, options, _progress())
     _show(study.notes)

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..messages import InputError, tr
 from ..progress import SILENT, Progress
 from ..spatial import ground
-from ..terrain.grid import Dem, Grid
+from ..terrain.grid import STEPS, Dem, Grid
 from ..terrain.routing import Routing, route
 from .gdal_errors import gdal_errors
 
@@ -40,7 +40,7 @@ def routed_dem(path: Path, progress: Progress = SILENT) -> Routing:
 
 
 def read_dem(path: Path) -> Dem:
-    """The first band, within a ring of NaN. Enclosed gaps take the nearest known height."""
+    """The first band, within a ring of NaN. Enclosed gaps take their lowest bank's height."""
     with gdal_errors(tr("Cannot read {path} as a DEM.", path=path)):
         source = gdal.Open(str(path))
         grid = _grid(source, path)
@@ -106,12 +106,18 @@ def _grid(source: gdal.Dataset, path: Path) -> Grid:
 
 
 def _close_gaps(heights_m: Array) -> Array:
-    """A gap would swallow its river. Returns the cells that were given a height."""
-    gaps = ndimage.label(np.isnan(heights_m), np.ones((3, 3)))[0]
-    enclosed = gaps > 1  # the first gap is the outer ring, and all that touches it
-    if enclosed.any():
-        nearest = ndimage.distance_transform_edt(
-            gaps > 0, return_distances=False, return_indices=True
-        )
-        heights_m[enclosed] = heights_m[tuple(nearest[:, enclosed])]
-    return np.flatnonzero(enclosed)
+    """An open gap would swallow its river, and an interpolated one could dam it.
+
+    Returns the cells of the gaps and of their banks.
+    """
+    around = np.ones((3, 3), dtype=bool)
+    gaps, count = ndimage.label(np.isnan(heights_m), around)
+    cells = np.flatnonzero(gaps > 1)  # the first gap is the outer ring, and all that touches it
+    labels, lowest_m = gaps.ravel()[cells], np.full(count + 1, np.inf, dtype=np.float32)
+    touched = np.zeros(heights_m.size, dtype=bool)
+    for offset in STEPS @ (heights_m.shape[1], 1):
+        banks = np.isfinite(beside_m := heights_m.ravel()[cells + offset])
+        np.minimum.at(lowest_m, labels[banks], beside_m[banks])
+        touched[cells + offset] = True
+    heights_m.ravel()[cells] = lowest_m[labels]
+    return np.flatnonzero(touched)

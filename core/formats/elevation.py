@@ -20,6 +20,10 @@ MOST_CELLS_PER_SIDE = 1500
 LEAST_SHARE_COVERED = 0.5
 
 
+class NarrowDemError(InputError):
+    """The DEM misses most of the gauges."""
+
+
 def elevation_reader(path: Path, area: Area, gauge_xy: Array) -> Callable[[Array], Array]:
     """Mean elevations in m at points of the area's CRS; in the DEM's gaps, the nearest known."""
     corners = np.reshape(shapes.from_wkb(area.outline_wkb).GetEnvelope(), (2, 2)).T
@@ -35,7 +39,7 @@ def elevation_reader(path: Path, area: Area, gauge_xy: Array) -> Callable[[Array
         return map_coordinates(grid, at, order=1, mode="nearest")
 
     if np.isfinite(sample(heights_m, gauge_xy)).mean() < LEAST_SHARE_COVERED:
-        raise InputError(
+        raise NarrowDemError(
             tr(
                 "{path} misses most of the gauges, so elevation cannot guide the map. Give a "
                 "wider DEM, or set the drift to none or grid.",

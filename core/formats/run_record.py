@@ -39,6 +39,7 @@ def write_run_record(path: Path, study: Study) -> None:
         "format_version": FORMAT_VERSION,
         "versions": versions(),
         "inputs": _inputs(study.inputs),
+        "outlet": study.inputs.outlet,
         "options": asdict(study.options),
         "seed": study.options.seed,
         "distribution": study.fits.distribution,

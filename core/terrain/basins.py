@@ -13,6 +13,7 @@ from ..progress import SILENT, Progress
 from ..spatial import ground, shapes
 from .catchment import Catchment, catchment_of, longest_path, measure
 from .concentration import concentration_notes
+from .engine import Engine
 from .outlets import Outlet, Snapped, area_text, snap
 from .outlines import line_wkb, polygons_wkb
 from .routing import Routing
@@ -44,13 +45,13 @@ class Basins:
 
 
 def delineate(
-    routing: Routing,
+    engine: Engine,
     outlets: Sequence[Outlet],
     settings: Settings | None = None,
     progress: Progress = SILENT,
 ) -> Basins:
     """An outlet off the DEM is left out with a warning, unless they all are."""
-    settings, grid = settings or Settings(), routing.grid
+    settings, routing, grid = settings or Settings(), engine.routing, engine.routing.grid
     snapped, notes = _snap_all(outlets, routing, settings)
     rows, polygons, paths = [], [], []
     tc_notes: Notes = ()
@@ -61,7 +62,7 @@ def delineate(
         lon, lat = grid.lonlat(outlet.cell)[0]
         place = {"outlet_lon": lon, "outlet_lat": lat, "moved_m": outlet.moved_m}
         rows.append({"basin": outlet.name, **measures, **place, "at_edge": at_edge})
-        polygons += polygons_wkb(catchment.cells, 1, grid)
+        polygons += polygons_wkb(engine.basin_cells(catchment), 1, grid)
         paths.append(line_wkb(longest_path(catchment, routing), grid))
         notes += (_summary(outlet, measures["area_km2"]), *outlet.notes)
         notes += _cautions(outlet.name, catchment, at_edge, routing)
@@ -112,13 +113,12 @@ def _cautions(name: str, catchment: Catchment, at_edge: bool, routing: Routing) 
                 name=name,
             )
         )
-    if patched := int(np.isin(routing.dem.patched, catchment.cells).sum()):
+    if np.isin(routing.dem.patched, catchment.cells).any():
         texts.append(
             tr(
-                "Basin {name} has {count} cell(s) without data, which took the nearest known "
-                "height.",
+                "Basin {name} touches a gap in the DEM, whose water was sent to its lowest bank. "
+                "Check the streams there.",
                 name=name,
-                count=patched,
             )
         )
     return tuple(Note(text, warning=True) for text in texts)

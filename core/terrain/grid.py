@@ -91,7 +91,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Dem:
-    """Heights are NaN outside the data. ``patched`` lists the cells of gaps that were closed."""
+    """Heights are NaN outside the data. ``patched`` lists closed gaps and their banks."""
 
     name: str
     grid: Grid

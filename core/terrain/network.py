@@ -12,6 +12,7 @@ from ..messages import InputError, Note, Notes, tr
 from ..progress import SILENT, Progress
 from .catchment import Catchment, measure
 from .concentration import LEAST_SLOPE
+from .engine import Engine
 from .outlets import Snapped, area_text
 from .outlines import line_wkb, polygons_wkb
 from .routing import Routing, upstream_waves
@@ -46,17 +47,18 @@ class Network:
 
 def stream_network(
     outlets: list[Snapped],
-    routing: Routing,
+    engine: Engine,
     settings: Settings,
     progress: Progress = SILENT,
 ) -> Network:
     """By default, a stream begins where it drains 2% of the largest basin."""
+    routing = engine.routing
     names = {outlet.cell: outlet.name for outlet in reversed(outlets)}
     sites = np.array(list(names))
     stream_km2 = settings.stream_km2 or STREAM_SHARE * float(routing.drained_km2[sites].max())
     cells, receivers, distances_m = _drained_cells(sites, routing)
     is_site = np.isin(cells, sites)
-    stream = _with_all_below(is_site | (routing.drained_km2[cells] >= stream_km2), receivers)
+    stream = _with_all_below(is_site | engine.is_stream(cells, stream_km2), receivers)
     ends, labels = _reaches(stream, is_site, receivers)
     progress(0.3)
     count = len(ends)
@@ -65,13 +67,14 @@ def stream_network(
     order = np.argsort(labels, kind="stable")
     groups = np.split(order, np.searchsorted(labels[order], np.arange(2, count + 1)))
     # A reach runs on to the confluence below it, but stops at an outlet.
+    site_above = {receivers[end]: end for end in ends[is_site[ends] & ~leaves]}
     rows, lines = [], []
     for group in progress.part(0.4, 0.8).over(groups):
         end, channel = group[0], group[stream[group]][::-1]
         if not is_site[end]:
             channel = np.append(channel, receivers[end])
-        above = np.flatnonzero(is_site[ends] & ~leaves & (receivers[ends] == channel[0]))
-        channel = np.append(ends[above[:1]], channel) if len(above) == 1 else channel
+        if channel[0] in site_above:
+            channel = np.append(site_above[channel[0]], channel)
         local = Catchment(cells[group], distances_m[group] - distances_m[end])
         measures = measure(local, routing, settings.tc_formula)
         rows.append({name: measures[name] for name in MEASURES} | _channel(cells[channel], routing))

@@ -64,7 +64,9 @@ def snap(outlet: Outlet, routing: Routing, settings: Settings) -> Snapped:
     streams = np.flatnonzero(drained_km2 >= stream_km2)
     chosen = streams[0] if streams.size else np.flatnonzero(cells == own)[0]
     rivals = streams[drained_km2[streams] >= RIVAL_RATIO * drained_km2[chosen]]
-    notes = []
+    notes: list[Note] = []
+    if LEAST_STREAM_CELLS * routing.grid.areas_km2(own) <= routing.drained_km2[own] < stream_km2:
+        notes += _left_brook(outlet, routing.drained_km2[own]) if streams.size else []
     if reach_m and not streams.size:
         text = tr(
             "Outlet {name} has no stream within {reach:.0f} m, and stays in its own cell. Move it "
@@ -84,6 +86,16 @@ def snap(outlet: Outlet, routing: Routing, settings: Settings) -> Snapped:
         )
         notes.append(Note(text, warning=True))
     return Snapped(outlet.name, int(cells[chosen]), float(distances_m[chosen]), tuple(notes))
+
+
+def _left_brook(outlet: Outlet, drained_km2: float) -> list[Note]:
+    text = tr(
+        "Outlet {name} was moved off a small channel that drains {area} km². If you meant that "
+        "one, set the snapping distance to 0.",
+        name=outlet.name,
+        area=area_text(drained_km2),
+    )
+    return [Note(text, warning=True)]
 
 
 def area_text(area_km2: float) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..messages import InputError, tr
 
-TC_FORMULAS = ("kirpich", "temez", "giandotti", "passini")
+TC_FORMULAS = ("kirpich", "temez", "giandotti")
 
 
 @dataclass(frozen=True)

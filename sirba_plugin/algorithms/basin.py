@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -16,9 +20,11 @@ from ...core.messages import InputError, Note, tr
 from ...core.terrain.settings import TC_FORMULAS, Settings
 from .. import parameters, styles, terrain_styles
 from ..base import SirbaAlgorithm
+from ..dem_layer import dem_file, outlet_lonlat
 
 if TYPE_CHECKING:
     from ...core.terrain.basins import Basins
+    from ...core.terrain.engine import Engine
     from ...core.terrain.network import Network
     from ...core.terrain.outlets import Outlet
     from ..job import Job
@@ -57,6 +63,7 @@ class Basin(SirbaAlgorithm):
             parameters.number("STREAM_AREA", tr("Area in km² at which a stream begins"), None),
             parameters.one_of("TC_FORMULA", tr("Time of concentration"), TC_FORMULAS),
             parameters.advanced(parameters.number("SNAP_DISTANCE", snap, None)),
+            parameters.advanced(parameters.one_of("ENGINE", tr("Engine"), ("builtin", "grass"))),
         ]
 
     def outputs(self) -> list[Any]:
@@ -71,36 +78,41 @@ class Basin(SirbaAlgorithm):
         ]
 
     def compute(self, job: Job) -> None:
-        from ...core.formats.dem import routed_dem
         from ...core.terrain.basins import delineate
         from ...core.terrain.network import stream_network
 
         settings = Settings(*map(job.value, ("SNAP_DISTANCE", "STREAM_AREA", "TC_FORMULA")))
-        path, outlets = job.raster_file("DEM"), _outlets(job)
-        if path is None:
-            raise InputError(tr("Choose a DEM."))
-        routing = routed_dem(path, job.progress.part(0, 0.7))
-        basins = delineate(routing, outlets, settings, job.progress.part(0.7, 0.8))
-        job.show(basins.notes + basins.tc_notes)
-        network = None
-        if job.has("SUBBASINS") or job.has("STREAMS"):
-            network = stream_network(basins.outlets, routing, settings, job.progress.part(0.8, 1))
-            job.show(network.notes)
+        path = dem_file(self.parameterAsRasterLayer(job.parameters, "DEM", job.context))
+        outlets, network = _outlets(job), None
+        with _engine(job, path) as engine:
+            basins = delineate(engine, outlets, settings, job.progress.part(0.7, 0.8))
+            job.show(basins.notes + basins.tc_notes)
+            if job.has("SUBBASINS") or job.has("STREAMS"):
+                progress = job.progress.part(0.8, 1)
+                network = stream_network(basins.outlets, engine, settings, progress)
+                job.show(network.notes)
         _write(job, basins, network)
+
+
+@contextmanager
+def _engine(job: Job, path: Path) -> Iterator[Engine]:
+    from ...core.formats.dem import routed_dem
+    from ...core.terrain.engine import Engine
+    from ..grass import grass_engine
+
+    if job.value("ENGINE") == "grass":
+        with TemporaryDirectory() as folder:
+            yield grass_engine(job, path, Path(folder))
+    else:
+        yield Engine(routed_dem(path, job.progress.part(0, 0.7)))
 
 
 def _outlets(job: Job) -> list[Outlet]:
     from ...core.terrain.outlets import named_outlets
-    from ..layers import WGS84
 
     places: list[tuple[float, float, object]] = []
-    if job.has("OUTLET"):
-        # A point that names no CRS is in the DEM's.
-        crs = job.algorithm.parameterAsPointCrs(job.parameters, "OUTLET", job.context)
-        point = job.algorithm.parameterAsPoint(job.parameters, "OUTLET", job.context, WGS84)
-        if not crs.isValid():
-            point = _from_dem_crs(job, point)
-        places.append((point.x(), point.y(), None))
+    if point := outlet_lonlat(job):
+        places.append((*point, None))
     if job.has("OUTLETS"):
         table, field = job.points("OUTLETS"), job.value("NAME_FIELD")
         if field and field not in table:
@@ -112,15 +124,6 @@ def _outlets(job: Job) -> list[Outlet]:
     if not places:
         raise InputError(tr("Give an outlet, or a layer of outlets."))
     return named_outlets(places)
-
-
-def _from_dem_crs(job: Job, point: Any) -> Any:
-    from ...core.spatial.ground import xy_to_lonlat
-
-    crs = job.algorithm.parameterAsRasterLayer(job.parameters, "DEM", job.context).crs()
-    if not crs.isValid():
-        return point
-    return type(point)(*xy_to_lonlat([point.x(), point.y()], crs.toWkt())[0])
 
 
 def _write(job: Job, basins: Basins, network: Network | None) -> None:

@@ -6,10 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingParameterPoint
+
 from ...core.messages import tr
 from .. import parameters, styles
 from ..base import SirbaAlgorithm
 from ..choices import GRID_HINTS, HINTS, MAP_EXTRAS, MAP_MODEL, QUANTILES, RASTERS, SAMPLES
+from ..dem_layer import outlet_lonlat
 from ..loading import Result
 
 if TYPE_CHECKING:
@@ -45,7 +48,8 @@ class Study(SirbaAlgorithm):
             "annual maxima (station, year, rain_mm) or statistics (station, lon, lat, n_years, "
             "l1, l2, l3, l4). Give the stations if the files have no coordinates; only the "
             "gauges listed or selected there are used. A grid such as ERA5 and a DEM guide the "
-            "maps between gauges. Without a basin, they cover the gauges and the buffer.\n"
+            "maps between gauges. Without a basin or an outlet, they cover the gauges and "
+            "the buffer.\n"
             "Example: choose Plugins, Sirba, Load the Sirba example, then Run. The 100-year map "
             "of 1-day rainfall loads above the others."
         )
@@ -57,6 +61,9 @@ class Study(SirbaAlgorithm):
             parameters.grid(optional=True),
             parameters.basin(),
             parameters.dem(),
+            QgsProcessingParameterPoint(
+                "OUTLET", tr("Outlet, to find the basin on the DEM"), optional=True
+            ),
         ]
 
     def outputs(self) -> list[Any]:
@@ -73,6 +80,7 @@ class Study(SirbaAlgorithm):
             grid=job.sources("GRID"),
             basin=job.basin(),
             dem=job.raster_file("DEM"),
+            outlet=outlet_lonlat(job),
         )
         study = run_study(inputs, job.folder(), options, job.progress)
         job.show(study.notes)
