@@ -38,7 +38,9 @@ class DepthCurve:
 
     def is_extrapolated(self, durations_h: Array) -> Array:
         share = np.interp(np.log(durations_h), np.log(self.durations_h), 1.0 * self.extrapolated)
-        return self.outside(durations_h) | (share > 10 * SAME_DURATION)
+        sound_h = self.durations_h[~self.extrapolated]
+        sound = np.isclose(durations_h[:, None], sound_h, rtol=SAME_DURATION).any(axis=1)
+        return self.outside(durations_h) | ((share > 0) & ~sound)
 
     def at(self, durations_h: Array) -> Array:
         """Beyond either end, the last power law goes on, with an exponent from 0 to 1."""

@@ -44,7 +44,8 @@ def test_a_basin_takes_the_thiessen_mean(run, tmp_path):
     feedback = QgsProcessingFeedback()
     result = run("designstorm", feedback, INPUT=str(depths), BASIN=str(basin))
     assert result["TOTAL"] == pytest.approx(175, rel=1e-4)
-    assert "E 75.0%, W 25.0%" in feedback.textLog() and "No areal reduction" in feedback.textLog()
+    assert "E 75.0%, W 25.0%" in feedback.textLog()
+    assert "No areal reduction" in feedback.textLog()
 
     model = ArealModel(0.2, 0.5, 0.6, -0.9, 10, 1000, 1, 24)
     model.to_table().to_csv(tmp_path / "model.csv", index=False)
@@ -75,7 +76,8 @@ def test_the_shipped_model_goes_from_an_outlet_to_a_hyetograph(run, sample, fram
     given |= dict.fromkeys(outputs.values(), "TEMPORARY_OUTPUT") | {outputs["Files"]: str(tmp_path)}
     results = processing.run(model.id(), {**given, **gauges, "RETURN_PERIOD": 25, "STEP": "30min"})
     storm, basin = frame(results[outputs["Hyetograph"]]), results[outputs["Basin"]]
-    assert len(storm) == 48 and storm["extrapolated"].all()
+    assert len(storm) == 48
+    assert storm["extrapolated"].all()
     assert storm["rain_mm"].max() / storm["rain_mm"].sum() == pytest.approx(48**-0.2)
     depths = run("idfscaling", RETURN_PERIODS="25", **gauges)["OUTPUT"]
     by_hand = run("designstorm", INPUT=depths, BASIN=basin, RETURN_PERIOD=25)
@@ -88,7 +90,8 @@ def test_a_storm_in_the_record(run, sample, frame):
     top = records.loc[records["rain_mm"].idxmax()]
     given = {"INPUT": str(sample.records), "STATION": GAUGE, "FIRST_DAY": top["date"]}
     row = frame(run("returnperiod", **given)["OUTPUT"]).iloc[0]
-    assert row["rain_mm"] == top["rain_mm"] and row["lower_years"] > 3
+    assert row["rain_mm"] == top["rain_mm"]
+    assert row["lower_years"] > 3
 
 
 def test_a_storm_at_a_point_of_the_maps(run, maxima, frame, place):

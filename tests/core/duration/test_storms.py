@@ -38,7 +38,8 @@ def test_every_duration_keeps_its_depth(shape, peak):
     np.testing.assert_allclose(wettest, law_mm(np.arange(1, 289) / 12, 25), rtol=1e-9)
     top = made.table.loc[rain.idxmax()]
     assert top["start_h"] - 1e-9 <= 24 * peak <= top["end_h"] + 1e-9
-    assert not made.table["extrapolated"].any() and not any(n.warning for n in made.notes)
+    assert not made.table["extrapolated"].any()
+    assert not any(n.warning for n in made.notes)
 
 
 def test_the_two_shapes_fill_the_sides_differently():
@@ -51,7 +52,8 @@ def test_five_minutes_from_daily_depths_are_refused_or_labelled():
     with pytest.raises(InputError, match="from 5min to 1d, but the table goes from 1d to 3d"):
         storm(daily, 10, 24, 1 / 12)
     made = storm(daily, 10, 24, 1 / 12, extrapolate=True)
-    assert made.table["extrapolated"].all() and any(note.warning for note in made.notes)
+    assert made.table["extrapolated"].all()
+    assert any(note.warning for note in made.notes)
     flagged = table().assign(extrapolated=lambda rows: rows["duration_h"] < 24)
     assert storm(flagged, 10, 24, 1).table["extrapolated"].all()
 
@@ -106,12 +108,14 @@ def test_a_design_storm_is_rated_at_its_own_period():
     observed = tabled_storm(storm(table(), 25, 24, 0.25).table)
     rated = storm_rarity(observed, place_depths(table()))[0]
     np.testing.assert_allclose(rated["return_period"], 25, rtol=1e-4)
-    assert (rated["lower_years"] < 20).all() and (rated["upper_years"] > 30).all()
+    assert (rated["lower_years"] < 20).all()
+    assert (rated["upper_years"] > 30).all()
 
 
 def test_periods_outside_the_table_are_only_bounded():
     rated = storm_rarity(typed_storm("1h=5, 1d=900,5 mm; 2d=950"), place_depths(table()))[0]
-    assert rated["return_period"].isna().all() and rated["rain_mm"][1] == 900.5
+    assert rated["return_period"].isna().all()
+    assert rated["rain_mm"][1] == 900.5
     assert list(rated["verdict"])[:2] == ["under 2 years", "beyond 100 years"]
     assert "no design depths" in rated["verdict"][2]
 
