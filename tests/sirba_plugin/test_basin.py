@@ -15,6 +15,7 @@ from sirba.core.spatial import ground
 
 OTHERS = dict.fromkeys(["SUBBASINS", "STREAMS", "FLOW_PATHS", "SNAPPED"], "TEMPORARY_OUTPUT")
 FORT_WORTH = "-97.2942,32.7375 [EPSG:4326]"
+RESTORED = []  # QGIS does not keep the Python half of a provider alive
 
 
 def rows(layer):
@@ -66,7 +67,8 @@ def without_grass(plugin):
         registry.removeProvider(provider)
     yield
     if provider:
-        registry.addProvider(type(provider)())
+        RESTORED.append(type(provider)())
+        registry.addProvider(RESTORED[-1])
 
 
 def test_without_grass_basins_still_work(run, sample, project, without_grass):
