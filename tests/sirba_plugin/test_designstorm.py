@@ -74,14 +74,17 @@ def test_the_shipped_model_goes_from_an_outlet_to_a_hyetograph(run, sample, fram
     gauges = {"INPUT": str(sample.records), "STATIONS": str(sample.stations), "EXPONENT": -0.8}
     given = {"DEM": str(sample.dem), "OUTLET": "{},{} [EPSG:4326]".format(*sample.outlet)}
     given |= dict.fromkeys(outputs.values(), "TEMPORARY_OUTPUT") | {outputs["Files"]: str(tmp_path)}
-    results = processing.run(model.id(), {**given, **gauges, "RETURN_PERIOD": 25, "STEP": "30min"})
+    chosen = {"RETURN_PERIOD": 25, "STEP": "30min", "SHAPE": "alternating_block", "PEAK": 0.25}
+    results = processing.run(model.id(), {**given, **gauges, **chosen})
     storm, basin = frame(results[outputs["Hyetograph"]]), results[outputs["Basin"]]
     assert len(storm) == 48
     assert storm["extrapolated"].all()
     assert storm["rain_mm"].max() / storm["rain_mm"].sum() == pytest.approx(48**-0.2)
-    depths = run("idfscaling", RETURN_PERIODS="25", **gauges)["OUTPUT"]
-    by_hand = run("designstorm", INPUT=depths, BASIN=basin, RETURN_PERIOD=25)
-    assert storm["rain_mm"].sum() == pytest.approx(by_hand["TOTAL"])
+    depths = run("idfscaling", RETURN_PERIODS="25", TARGET_DURATIONS="30min,3h,1d", **gauges)[
+        "OUTPUT"
+    ]
+    by_hand = run("designstorm", INPUT=depths, BASIN=basin, **chosen)
+    np.testing.assert_allclose(storm["rain_mm"], frame(by_hand["OUTPUT"])["rain_mm"])
     assert (tmp_path / "hyetograph_swmm.dat").exists()
 
 
