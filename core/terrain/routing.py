@@ -54,13 +54,15 @@ def accumulate(dem: Dem, directions: Array, progress: Progress = SILENT) -> Rout
     grid, known = dem.grid, np.isfinite(dem.heights_m)
     mouths = np.flatnonzero(known.ravel() & (directions == NOWHERE))
     waves = []
-    for cells, _ in upstream_waves(mouths, directions, grid):
+    for cells, receivers in upstream_waves(mouths, directions, grid):
         progress(0)
-        waves.append(cells)
-    drained_km2 = (known * grid.row_areas_km2[:, None]).ravel()
-    for cells in progress.over(waves[:0:-1]):
-        np.add.at(drained_km2, cells + grid.offsets[directions[cells]], drained_km2[cells])
-    return Routing(dem, directions, drained_km2.astype(np.float32), rim(known).ravel())
+        waves.append((cells, receivers.astype(np.int32)))
+    drained_km2 = np.zeros(directions.size, dtype=np.float32)
+    above, above_km2 = np.zeros(0, dtype=np.int32), np.zeros(0)
+    for cells, receivers in progress.over(waves[::-1]):
+        above_km2 = grid.areas_km2(cells) + np.bincount(above, above_km2, len(cells))
+        drained_km2[cells], above = above_km2, receivers
+    return Routing(dem, directions, drained_km2, rim(known).ravel())
 
 
 def upstream_waves(starts: Array, directions: Array, grid: Grid) -> Iterator[tuple[Array, Array]]:
@@ -72,5 +74,5 @@ def upstream_waves(starts: Array, directions: Array, grid: Grid) -> Iterator[tup
     while cells.size:
         yield cells, receivers
         beside = cells[:, None] + grid.offsets[:8]
-        receivers, ways = np.nonzero(directions[beside] == INWARD)
-        cells = beside[receivers, ways]
+        inflows = np.flatnonzero(directions.take(beside) == INWARD)
+        cells, receivers = beside.take(inflows), inflows // 8
