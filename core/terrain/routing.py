@@ -58,7 +58,8 @@ def accumulate(dem: Dem, directions: Array, progress: Progress = SILENT) -> Rout
         progress(0)
         waves.append((cells, receivers.astype(np.int32)))
     drained_km2 = np.zeros(directions.size, dtype=np.float32)
-    above, above_km2 = np.zeros(0, dtype=np.int32), np.zeros(0)
+    above: Array = np.zeros(0, dtype=np.int32)
+    above_km2: Array = np.zeros(0)
     for cells, receivers in progress.over(waves[::-1]):
         above_km2 = grid.areas_km2(cells) + np.bincount(above, above_km2, len(cells))
         drained_km2[cells], above = above_km2, receivers
