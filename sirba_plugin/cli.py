@@ -62,7 +62,7 @@ def _gauge_maxima(arguments: Namespace, rule: YearRule) -> tuple[pd.DataFrame, N
     from ..core.records.maxima import annual_maxima
 
     read = read_gauges(arguments.files, hints=gauge_hints(vars(arguments)))
-    gauges = annual_maxima(read, arguments.durations_h, rule)
+    gauges = annual_maxima(read, arguments.durations_h, rule, list_all=True)
     maxima = _given(gauges.maxima)
     if absent := set(arguments.durations_h) - set(maxima["duration_h"]):
         raise InputError(

@@ -154,6 +154,10 @@ class Columns:
         return number
 
     def _year(self, text: str) -> int:
+        """A water year such as 1998/99 is named after its start."""
+        span = re.fullmatch(r"(\d{4}) ?[/-] ?(?:\d\d)?(\d\d)", text)
+        if span and (int(span[1]) + 1) % 100 == int(span[2]):
+            return int(span[1])
         if (number := self._positive(text)) % 1 or number > 1e6:
             raise ValueError(text)
         return int(number)

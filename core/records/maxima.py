@@ -27,11 +27,14 @@ def annual_maxima(
     durations_h: Sequence[float] = defaults.DURATIONS_H,
     rule: YearRule = CALENDAR_YEAR,
     progress: Progress = SILENT,
+    *,
+    list_all: bool = False,
 ) -> Gauges:
     """The gauges with ``maxima`` and ``years`` worked out from their records.
 
     A window lies inside its year and holds no gap. Gauges that came as maxima or as statistics
     are returned as they are. In every form, impossible depths are left out with a warning.
+    ``list_all`` names every dropped year in the notes, for a caller that does not show ``years``.
     """
     gauges = without_impossible(gauges)
     if not gauges.records:
@@ -52,7 +55,8 @@ def annual_maxima(
     listed = pd.DataFrame(years, columns=["station", "year", "missing_days", "kept", "reason"])
     if table.empty:
         raise InputError(_nothing_kept(listed, rule))
-    notes = (*_rule_notes(rule), *_dropped_notes(listed), *_window_notes(table, gauges.variable))
+    dropped = _dropped_notes(listed, list_all)
+    notes = (*_rule_notes(rule), *dropped, *_window_notes(table, gauges.variable))
     return replace(gauges, maxima=table, years=listed, notes=gauges.notes + notes)
 
 
@@ -102,9 +106,9 @@ def _rule_notes(rule: YearRule) -> Iterator[Note]:
         yield Note(text, warning=True)
 
 
-def _dropped_notes(years: pd.DataFrame) -> Iterator[Note]:
+def _dropped_notes(years: pd.DataFrame, list_all: bool) -> Iterator[Note]:
     dropped = years[~years["kept"]]
-    if dropped["station"].nunique() > MOST_GAUGES_LISTED:
+    if not list_all and dropped["station"].nunique() > MOST_GAUGES_LISTED:
         for reason, rows in dropped.groupby("reason"):
             yield Note(
                 tr(
@@ -136,7 +140,8 @@ def _window_notes(table: pd.DataFrame, variable: str) -> Iterator[Note]:
     else:
         yield Note(
             tr(
-                "These are not rain: maxima are means over each duration, in the file's own unit (such as m³/s), although the column is named rain_mm."
+                "These are not rain: maxima are means over each duration, in the file's own unit "
+                "(such as m³/s), although the column is named rain_mm."
             )
         )
 

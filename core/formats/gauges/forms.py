@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...messages import tr
 from .. import summaries
 from ..columns import Columns
 from ..tidy import no_rows
-from . import choices, layouts, times
+from . import choices, durations, layouts, times
 from .context import Reading
 from .header import across, not_gauge_data
 from .layouts import MAXIMA, STATIONS, STATISTICS, Part
@@ -48,8 +49,8 @@ def _is_yearly(reading: Reading) -> bool:
     page = reading.page
     if (year := page.find("year")) is None or across(page.headers)[0]:
         return False
-    durations = [at for at, text in enumerate(page.headers) if fold(text).startswith("duration")]
-    keys = [at for at in (year, choices.station_column(reading), *durations) if at is not None]
+    found = (year, choices.station_column(reading), durations.duration_column(page))
+    keys = [at for at in found if at is not None]
     codes = pd.DataFrame({at: page.cells(at).codes for at in keys})
     repeated = codes.duplicated().mean()
     if page.find("month", "day", "date", "doy") is None:
@@ -69,10 +70,7 @@ def _table(reading: Reading, rows: Array, columns: list[int]) -> Columns:
 
 def _maxima(reading: Reading) -> Part:
     page, station = reading.page, choices.station_column(reading)
-    for at, header in enumerate(page.headers):
-        if "rain" not in page.roles and fold(header).split()[:1] in (["max"], ["pmax"], ["pjmax"]):
-            page.roles[at] = "value"
-    columns, wide = choices.value_columns(reading, station is not None)
+    columns, wide = _maxima_columns(reading, station is not None)
     year = page.roles.index("year")
     dated = page.cells(year).map(lambda text: text[:1].isdigit())
     if not dated.any():
@@ -80,13 +78,11 @@ def _maxima(reading: Reading) -> Part:
     variable, rows = choices.variable_rows(reading, columns, dated)
     layouts.check_widths(reading, rows)
     times.tell_skipped(reading, dated, columns)
-    reading.how.update(layout=MAXIMA, value_column=None if wide else page.headers[columns[0]])
-    durations = [at for at, text in enumerate(page.headers) if fold(text).startswith("duration")]
-    table = _table(reading, rows, [year, *durations])
-    table = Columns.of(
-        table.name, table.frame.rename(columns={table.frame.columns[0]: "year"}), True
-    )
-    keys = {"year": table.years(), "duration_h": table.durations_h()}
+    single = not wide and len(columns) == 1
+    reading.how.update(layout=MAXIMA, value_column=page.headers[columns[0]] if single else None)
+    years = Columns.of(
+        page.sheet.name, _table(reading, rows, [year]).frame.set_axis(["year"], axis=1), True
+    ).years()
     unit = unit_for(reading, columns, rows) if variable == "rain" else ""
     cells = {at: page.cells(at).take(rows) for at in columns}
     values = read_values(reading, cells, variable == "rain", unit)
@@ -96,11 +92,43 @@ def _maxima(reading: Reading) -> Part:
         places = pd.DataFrame({"station": names})
     else:
         gauges = layouts.station_cells(reading, station, rows, [])
-        names, places = [gauges.map(str, object)], layouts.own_places(reading, gauges, rows, {})
+        names = [gauges.map(str, object)] * len(columns)
+        places = layouts.own_places(reading, gauges, rows, {})
     if fold(page.headers[columns[0]]) != "rain mm" and variable == "rain":
         reading.tell(tr("one value a year was taken as that year's maximum, not its total."))
-    frames = [pd.DataFrame({"station": n, **keys, "rain_mm": v}) for n, v in zip(names, values)]
+    timed = all(durations.duration_in(page.headers[at]) > 0 for at in columns)
+    frames = []
+    for at, name, depths in zip(columns, names, values):
+        hours = durations.durations_h(reading, page.headers[at] if timed else "", rows)
+        if variable == "rain" and durations.is_per_hour(reading, at):
+            reading.tell(tr("intensities in mm/h were multiplied by their durations."))
+            depths = depths * hours
+        table = {"station": name, "year": years, "duration_h": hours, "rain_mm": depths}
+        frames.append(pd.DataFrame(table))
     return Part(reading, MAXIMA, places, variable, rows=pd.concat(frames, ignore_index=True))
+
+
+def _maxima_columns(reading: Reading, has_station: bool) -> tuple[list[int], bool]:
+    """A column named as a maximum wins over one that may hold the year's total."""
+    page = reading.page
+    named = [
+        at
+        for at, key in enumerate(map(fold, page.headers))
+        if re.match(r"(pj?max|max(im\w+)?( mm)?$)", key)
+        or (key.startswith("max ") and "rain" not in page.roles)
+        or (page.roles[at] == "rain" and re.search(r"\bmax", key))
+    ]
+    if named and not reading.hints.value_column:
+        for at, role in enumerate(page.roles):
+            if role != "rain" and at in named:
+                page.roles[at] = "value"
+            elif role == "rain" and at not in named:
+                page.roles[at] = "aside"
+    if (column := durations.duration_column(page)) is not None:
+        page.roles[column] = "aside"
+    elif not reading.hints.value_column and (timed := durations.columns_by_duration(page)):
+        return timed, False
+    return choices.value_columns(reading, has_station)
 
 
 def _listed(reading: Reading, form: str) -> Part:

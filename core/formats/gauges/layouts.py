@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...messages import tr
+from ...messages import listing, tr
 from ..cellgrid import Cells
 from ..tidy import too_many_cells
-from . import choices, times
+from . import choices, durations, times
 from .context import Reading, page_station
 from .header import across
 from .places import header_places, row_places
@@ -110,6 +110,8 @@ def _values(
     """Cells on days that do not exist are padding, unless they hold rain."""
     page, rain = reading.page, variable == "rain"
     unit = unit_for(reading, list(stamps), rows) if rain else ""
+    if rain:
+        durations.check_depths(reading, *next(iter(stamps.items())))
     cells = {column: page.cells(column).take(rows) for column in stamps}
     values = read_values(reading, cells, rain, unit)
     if "qflag" in page.headers:
@@ -124,9 +126,8 @@ def _values(
         reading.tell(tr("its last date is not a day. The file may be cut short."))
     if len(lines):
         text = tr(
-            "readings on days that do not exist were left out, in {count} rows from row {row}.",
-            count=len(lines),
-            row=page.start + lines[0] + 1,
+            "readings on days that do not exist were left out (rows: {rows}).",
+            rows=listing(page.start + lines + 1),
         )
         reading.tell(text)
     return values

@@ -94,15 +94,19 @@ def _decimal(reading: Reading, texts: list[str]) -> str:
 def _guessed_codes(reading: Reading, values: Array, weights: Array, unit: str) -> Array:
     """A code that could be a usual depth counts only if it outnumbers the depths near it."""
     found = np.zeros(len(values), dtype=bool)
-    for code in (*_LIKELY_DEPTHS, *_LARGE_CODES):
+    mm_per_unit = MM_PER_UNIT[unit or "mm"]
+    large = values[(weights > 2) & (values * mm_per_unit > 300)]
+    homemade = [code for code in large if re.match(r"(\d)\1\1|99\d", f"{code:g}")]
+    for code in (*_LIKELY_DEPTHS, *_LARGE_CODES, *homemade):
         same = values == code
         near = (np.abs(values - code) < 0.2 * code) & ~same
         stands_out = weights[same].sum() > 2 + weights[near].sum()
-        if stands_out or code * MM_PER_UNIT[unit or "mm"] > 800:
+        usual = code in _LIKELY_DEPTHS or code in _LARGE_CODES
+        if stands_out or (usual and code * mm_per_unit > 800):
             found |= same
     if found.any():
         text = tr(
-            "{codes} taken as missing ({count} readings). If that is wrong, set the missing "
+            "{codes} taken as missing (readings: {count}). If that is wrong, set the missing "
             "codes or the trace codes.",
             codes=listing(f"{code:g}" for code in np.unique(values[found])),
             count=weights[found].sum(),

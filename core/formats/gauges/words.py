@@ -57,17 +57,19 @@ _ROLES = {
     "unit": r"units?|unites?|unidade?",
     "value": r"(values?|valeurs?|valor(es)?|val|obs|amount|hauteur|altura|datavalue|depth)(mm)?|mm",
     "aside": r"(totale?|totaux|sum|somme|soma|suma|cumul|mean|average|moyenne|media|max|min)(mm)?"
-    r"|fid|index|nbj|notes?|remar(k|que)s?|comment\w*|observa\w+|source|week|semaine|season"
+    r"|fid|index|nbj|notes?|remar(k|que)s?|comment\w*|observa(tions?|c\w+|teur|dor)|source|week|semaine|season"
     r"|q(rr\d*|t[nxg]|n\d*)|souid|eor",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _KINDS = {
-    "aside": r"flags?|[mqs]flag|attributes|quality|qualite|qualidade|calidad|qc|status|cum\w*",
+    "aside": r"flags?|[mqs]flag|attributes|quality|qualite|qualidade|calidad|qc|status"
+    r"|cum(ul\w*|sum|rain\w*)?",
     "rain": r"rain(fall|s)?(mm)?|precip\w*|prec|prcp|pcp|ppt|pp|pr|rr\d*|pluies?(mm)?|pluvio\w*"
     r"|chuvas?|lluvias?|niederschlag|prectot\w*|rsk",
     "discharge": r"discharges?|debits?|flow|streamflow|vazao|vazoes|caudal(es)?|q|qobs|m3s?",
     "other": r"t(max|min|mean|moy|med|avg|x|n|m|obs)|temp|temperatur\w*|humid\w*|humedad|umidade"
-    r"|hum|rh|hr|ur|wind\w*|vento?|viento|evap\w*|etp|eto|pet|insol\w*|sunshine|radia\w*|press\w*"
+    r"|hum|rh|hr|ur|wind(s|sp\w*|dir\w*|run|gust|max|mean|avg|\d\w*)?"
+    r"|vento?|viento|evap\w*|etp|eto|pet|insol\w*|sunshine|radia\w*|press(ure\w*|ion|ao)?"
     r"|presion|snow|snwd|dewp|t2m\w*|rh2m|ws(2|10|50)m|allsky",
 }
 _UNITS = {
@@ -75,7 +77,7 @@ _UNITS = {
     r"|\b0 1 ?mm|\bmm (x )?10\b",
     "inches": r"\b(inch|inches|pouces?|pulgadas?|polegadas?)\b|\bin$",
     "mm": r"\bmm\b|\bmil+imet",
-    "refused": r"\b(cm|hundredths)\b",
+    "refused": r"\b(cm|hundredths)\b|\b(rain\w*|precip\w*|pluies?|tp) m$|\bkg m ?2 s\b",
 }
 TRACES = {"t", "tr", "trace", "traces", "traco", "tracos", "traza", "trazas", "ip", "inap"}
 MISSING = {

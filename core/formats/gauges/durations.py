@@ -1,0 +1,114 @@
+"""The durations that a table names, and intensities given in place of depths."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ...arrays import Array
+from ...messages import tr
+from .context import Reading, title_lines
+from .page import Page
+from .values import number
+from .words import fold
+
+_HOURS = {
+    r"min|mins|mn|minut[eo]s?": 1 / 60,
+    r"h|hrs?|hours?|heures?|horas?": 1.0,
+    r"d|days?|j|jours?|d[ií]as?": 24.0,
+}
+_DURATION = re.compile(rf"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]?({'|'.join(_HOURS)})(?![a-z\d])")
+# The hour of the reading and a limit on gaps are not durations.
+_NO_DURATION = re.compile(r"\b(à|at|às|las) \d+ ?h|\d+ \w+ (missing|manquant|de lacune|falt)")
+_PER_HOUR = re.compile(r"\bmm (per |par |por )?(h|hr|hour|heure|hora)\b")
+
+
+def duration_in(text: str) -> float:
+    """Hours, from a text such as ``Pmax 30 min``; NaN unless it names exactly one duration."""
+    found = _DURATION.findall(_NO_DURATION.sub("", text.lower()))
+    hours = round(number(found[0][0]) * _hours(found[0][1]), 6) if len(found) == 1 else 0
+    return hours or np.nan
+
+
+def _hours(unit: str) -> float:
+    return next((hours for words, hours in _HOURS.items() if re.fullmatch(words, unit)), np.nan)
+
+
+def duration_column(page: Page) -> int | None:
+    names = ("duration", "duree", "duracao", "duracion", "dauer")
+    return next((at for at, text in enumerate(page.headers) if fold(text).startswith(names)), None)
+
+
+def columns_by_duration(page: Page) -> list[int]:
+    """The columns of a table that gives each duration its own; empty for any other table."""
+    depths = [at for at, role in enumerate(page.roles) if role in ("", "rain", "value")]
+    timed = [at for at in depths if duration_in(page.headers[at]) > 0 and page.has_numbers(at)]
+    distinct = {duration_in(page.headers[at]) for at in timed}
+    others = any(page.roles[at] for at in depths if at not in timed)
+    return timed if len(distinct) == len(timed) > 1 and not others else []
+
+
+def durations_h(reading: Reading, header: str, rows: Array) -> Array:
+    """Of a column of maxima: from the duration column, its header or a title, else one day."""
+    page = reading.page
+    if (at := duration_column(page)) is not None:
+        return _row_durations_h(page, at, rows)
+    titles = (line for line in title_lines(page) if "max" in fold(line))
+    for text in (header, *titles, page.sheet.tab):
+        if (hours := duration_in(text)) > 0:
+            if hours != 24:
+                told = tr("'{text}' was read as maxima over {hours:g} h.", text=text, hours=hours)
+                reading.tell(told, warning=text != header)
+            return np.full(rows.sum(), hours)
+    return np.full(rows.sum(), 24.0)
+
+
+def _row_durations_h(page: Page, column: int, rows: Array) -> Array:
+    units = (_hours(word) for word in fold(page.headers[column]).split())
+    unit = next((hours for hours in units if hours > 0), np.nan)
+    cells = page.cells(column)
+    hours = np.fmax(cells.map(number, float) * unit, cells.map(duration_in, float))
+    if (bad := rows & ~(hours > 0)).any():
+        expected = tr(
+            "a number above zero under duration_h or duration_min, or a duration such as 30min"
+        )
+        raise page.error(int(bad.argmax()), column, expected)
+    return np.round(np.round(hours[rows] * 60, 3) / 60, 6)
+
+
+def is_per_hour(reading: Reading, column: int) -> bool:
+    """Whether a column holds mm/h. A unit set by the user means depths."""
+    page = reading.page
+    if reading.hints.unit:
+        return False
+    header = fold(page.headers[column])
+    texts = [header, fold(page.sheet.columns[column][page.start])]
+    if (at := page.find("unit")) is not None:
+        texts += map(fold, page.cells(at).texts)
+    if "mm" not in header.split():
+        texts += map(fold, title_lines(page))
+    per_hour = any(map(_PER_HOUR.search, texts))
+    if "intensi" in header and not per_hour:
+        raise reading.refuse(
+            tr(
+                "{column} holds intensities in an unknown unit. Give depths, write mm/h in its "
+                "header, or set the unit (--unit) if they are depths.",
+                column=page.headers[column],
+            )
+        )
+    return per_hour
+
+
+def check_depths(reading: Reading, column: int, minutes: Array) -> None:
+    """In a record, mm/h are depths only at a step of one hour."""
+    if not is_per_hour(reading, column):
+        return
+    steps, counts = np.unique(np.diff(np.unique(minutes[np.isfinite(minutes)])), return_counts=True)
+    if len(steps) and steps[counts.argmax()] != 60:
+        text = tr(
+            "it holds intensities in mm/h, every {step:g} minutes. Convert them to depths in mm, "
+            "or set the unit (--unit) if they are depths.",
+            step=steps[counts.argmax()],
+        )
+        raise reading.refuse(text)
