@@ -52,7 +52,7 @@ def read_basin(path: Path | str) -> bytes:
 def read_layer(path: Path | str, layer: str | None = None) -> pd.DataFrame:
     """A layer's attributes, with ``lon`` and ``lat`` from its points if it has any.
 
-    Without a name, reads the only layer or the only point layer.
+    Without a name, reads the only layer, the only point layer, or the one named ``gauges``.
     """
     with open_vector(path) as dataset:
         source = _named_layer(dataset, layer, path) if layer else _point_layer(dataset, path)
@@ -91,6 +91,7 @@ def _point_layer(dataset: gdal.Dataset, path: Path | str) -> ogr.Layer:
     layers = _layers(dataset)
     kinds = (ogr.wkbPoint, ogr.wkbMultiPoint)
     found = [layer for layer in layers if ogr.GT_Flatten(layer.GetGeomType()) in kinds] or layers
+    found = [layer for layer in found if layer.GetName() == "gauges"] or found
     if len(found) != 1:
         raise InputError(
             tr(

@@ -49,3 +49,16 @@ def test_other_data_is_not_replaced(run, sample, tmp_path):
     (path := tmp_path / "mine.gpkg").write_bytes(b"precious")
     with pytest.raises(QgsProcessingException, match="other data"):
         run("importgauges", INPUT=[str(sample.records)], OUTPUT=str(path))
+
+
+@pytest.mark.parametrize("given", ["in", "in/synthetic.dly"])
+def test_a_study_takes_a_folder_or_a_ghcn_file(run, tmp_path, given):
+    lines = [
+        f"XX000000001{year}{month:02}PRCP{(year - 1980) * 30:5}   " + "    0   " * 30
+        for year in range(1990, 2002)
+        for month in range(1, 13)
+    ]
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "synthetic.dly").write_text("\n".join(lines) + "\n")
+    results = run("study", INPUT=[str(tmp_path / given)], DISTRIBUTION="gumbel")
+    assert "XX000000001,1990,24,30\n" in Path(results["OUTPUT"], "annual_maxima.csv").read_text()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...messages import tr
+from ...records.record import MINUTES_PER_DAY
 from .context import Reading, title_lines
 from .page import Page
 from .values import number
@@ -68,13 +69,21 @@ def _row_durations_h(page: Page, column: int, rows: Array) -> Array:
     units = (_hours(word) for word in fold(page.headers[column]).split())
     unit = next((hours for hours in units if hours > 0), np.nan)
     cells = page.cells(column)
-    hours = np.fmax(cells.map(number, float) * unit, cells.map(duration_in, float))
+    counts = cells.map(_minutes if unit < 1 else number, float)
+    hours = np.fmax(counts * unit, cells.map(duration_in, float))
     if (bad := rows & ~(hours > 0)).any():
         expected = tr(
             "a number above zero under duration_h or duration_min, or a duration such as 30min"
         )
         raise page.error(int(bad.argmax()), column, expected)
     return np.round(np.round(hours[rows] * 60, 3) / 60, 6)
+
+
+def _minutes(text: str) -> float:
+    """1,440 and 2.880 are whole days in minutes, with their thousands marked."""
+    found = re.fullmatch(r"([1-9]\d?)[.,](\d{3})", text)
+    minutes = int(found[1] + found[2]) if found else 1
+    return number(text) if minutes % MINUTES_PER_DAY else minutes
 
 
 def is_per_hour(reading: Reading, column: int) -> bool:

@@ -7,6 +7,7 @@ import pytest
 from sirba.core.formats import sheets, text_sheets
 from sirba.core.formats.gauge_store import write_gauge_store
 from sirba.core.formats.gauges import read_gauges
+from sirba.core.formats.geopackage import point_layer, write_geopackage
 from sirba.core.messages import InputError
 from sirba.sirba_plugin.cli import main
 
@@ -35,6 +36,7 @@ def daily(**columns):
         ("year,max 30 min\n2000,20\n", {0.5: 20}),
         ("Pluies maximales en 2 jours\nannée;pluie\n2000;20\n", {48: 20}),
         ("Maxima read at 8h with up to 36 days missing\nyear,rain\n2000,20\n", {24: 20}),
+        ("station;year;duration_min;rain_mm\nA;2000;1.440;20\n", {24: 20}),
         ("year,max (8h-8h)\n2000,20\n", {24: 20}),
         ("station;année;durée (h);pluie\nA;2000;1;10\nA;2000;24;30\n", {1: 10, 24: 30}),
         ("station,year,duration,rain_mm\nA,2000,15min,10\nA,2000,2d,30\n", {0.25: 10, 48: 30}),
@@ -108,3 +110,12 @@ def test_a_store_is_read_alone_and_a_list_chooses_from_it(read, tmp_path):
     assert list(read_gauges([store], stations).records) == ["Gao"]
     with pytest.raises(InputError, match="Give it alone"):
         read_gauges([store, tmp_path / "gauge.csv"])
+
+
+def test_the_gauges_of_a_study_serve_as_stations(read, tmp_path):
+    places = pd.DataFrame({"station": ["Gao"], "lon": [0.0], "lat": [16.0]})
+    layers = [point_layer("residuals", places.assign(lat=1.0)), point_layer("gauges", places)]
+    write_geopackage(tmp_path / "study.gpkg", layers, {})
+    read(daily(Dori=RAIN, Gao=RAIN))
+    gauges = read_gauges([tmp_path / "gauge.csv"], tmp_path / "study.gpkg")
+    assert gauges.stations["lat"].tolist() == [16]
