@@ -18,9 +18,10 @@ from ...core.records.gauges import Gauges
 from ..forms import load_form
 from ..gauge_picker import GaugePicker
 from ..tasks import TaskRunner, explain
-from . import chart_tabs, choosing, notes, stored, table_tabs
+from . import chart_tabs, choosing, notes, peaks_tab, stored, table_tabs
 from .case import Case
 from .controls import Controls
+from .trend_tab import TrendTab
 
 TABS = (
     chart_tabs.ReturnLevels,
@@ -32,6 +33,8 @@ TABS = (
     chart_tabs.Series,
     chart_tabs.Durations,
     chart_tabs.Pooled,
+    TrendTab,
+    peaks_tab.Peaks,
 )
 
 
