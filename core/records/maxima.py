@@ -54,7 +54,8 @@ def annual_maxima(
     table = pd.DataFrame(maxima, columns=MAXIMA_COLUMNS).dropna().reset_index(drop=True)
     listed = pd.DataFrame(years, columns=["station", "year", "missing_days", "kept", "reason"])
     if table.empty:
-        raise InputError(_nothing_kept(listed, rule))
+        causes = [note.text for note in gauges.notes if note.warning][:2]
+        raise InputError(" ".join([_nothing_kept(listed, rule), *causes]))
     dropped = _dropped_notes(listed, list_all)
     notes = (*_rule_notes(rule), *dropped, *_window_notes(table, gauges.variable))
     return replace(gauges, maxima=table, years=listed, notes=gauges.notes + notes)

@@ -38,6 +38,11 @@ def degrees(text: str) -> float:
     return float(-size if text.startswith("-") or _is_negative(text) else size)
 
 
+def _is_plain(texts: list[str]) -> bool:
+    """Whether all are numbers such as 14.30, which under DD.MM means 14°30'."""
+    return all(re.fullmatch(r"(-?\d+([.,]\d\d?)?)?", text) for text in texts)
+
+
 def _is_negative(text: str) -> bool:
     sides = [side[1] for side in _SIDE.finditer(text)]
     return len(sides) == 1 and bool(sides[0])
@@ -59,6 +64,9 @@ def _axis(page: Page, axis: str, column: int, rows: Any) -> Array:
     cells = page.cells(column).take(rows)
     values = cells.map(degrees, float)
     size, negative = np.abs(values), np.signbit(values)
+    if re.search(r"\bd+ mm\b", fold(page.headers[column])) and _is_plain(cells.texts):
+        minutes = np.round(size % 1 * 100, 6)
+        size = np.where(minutes >= 60, np.inf, np.floor(size) + minutes / 60)
     for role, divisor in (("minutes", 60), ("seconds", 3600)):
         at = page.find(f"{axis}_{role}")
         if at is None and role == "seconds" and page.find(f"{axis}_minutes") is not None:

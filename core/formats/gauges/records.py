@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Array
 from ...messages import InputError, Note, Notes, listing, tr
@@ -15,6 +16,8 @@ from ..summaries import ROUNDING_MM
 # Above the world record for one day (1825 mm, La Réunion, 1966): a code such as 8888 or 9999.
 IMPOSSIBLE_MM = 2000.0
 MOST_STEPS = 60_000_000
+# This many equal intervals in a row are a change of step, not gaps.
+LONGER_STEP_RUN = 4
 
 
 def read_records(
@@ -62,7 +65,8 @@ def _record(name: str, minutes: Array, depths: Array, variable: str) -> tuple[Re
         raise InputError(text)
     negative = (depths < -ROUNDING_MM) & (variable != "other")
     huge = (depths > IMPOSSIBLE_MM) & (variable == "rain")
-    valid = ~(negative | huge | np.isnan(depths))
+    coarse = _at_longer_step(minutes, step)
+    valid = ~(negative | huge | coarse | np.isnan(depths))
     values = np.full(slots.max() + 1, np.nan)
     values[slots[valid]] = depths[valid] if variable == "other" else np.maximum(depths[valid], 0)
     conflicting = valid & (np.abs(values[slots] - depths) > ROUNDING_MM)
@@ -71,10 +75,21 @@ def _record(name: str, minutes: Array, depths: Array, variable: str) -> tuple[Re
         tr("negative value"): negative,
         tr("more than {limit:g} mm", limit=IMPOSSIBLE_MM): huge,
         tr("given more than once, with different depths"): conflicting,
+        tr("read at a longer step than the rest; give them in a run of their own"): coarse,
     }
     notes = (_gap_note(name, why, minutes[bad], step) for why, bad in faults.items() if bad.any())
     dry = _no_dry_days(name, values) if variable == "rain" else ()
     return Record(np.datetime64(int(start), "m"), step, values), (*notes, *dry)
+
+
+def _at_longer_step(minutes: Array, step: int) -> Array:
+    """Daily totals amid hourly readings would pass for the rain of one hour."""
+    if step == MINUTES_PER_DAY or len(stamps := np.unique(minutes)) <= LONGER_STEP_RUN:
+        return np.zeros(len(minutes), dtype=bool)
+    runs = sliding_window_view(np.diff(stamps), LONGER_STEP_RUN)
+    longer = np.flatnonzero(runs[:, 0] > step)
+    starts = longer[(runs[longer] == runs[longer, :1]).all(axis=1)]
+    return np.isin(minutes, stamps[starts[:, None] + np.arange(LONGER_STEP_RUN + 1)])
 
 
 def _no_dry_days(name: str, values: Array) -> Notes:

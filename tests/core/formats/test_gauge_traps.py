@@ -9,6 +9,7 @@ from sirba.core.formats.gauge_store import write_gauge_store
 from sirba.core.formats.gauges import read_gauges
 from sirba.core.formats.geopackage import point_layer, write_geopackage
 from sirba.core.messages import InputError
+from sirba.core.records.maxima import annual_maxima
 from sirba.sirba_plugin.cli import main
 
 DAYS = pd.date_range("2001-01-01", "2001-12-31", name="date")
@@ -119,3 +120,22 @@ def test_the_gauges_of_a_study_serve_as_stations(read, tmp_path):
     read(daily(Dori=RAIN, Gao=RAIN))
     gauges = read_gauges([tmp_path / "gauge.csv"], tmp_path / "study.gpkg")
     assert gauges.stations["lat"].tolist() == [16]
+
+
+def test_daily_totals_amid_hours_are_no_hourly_rain(read):
+    hours = pd.Series(0.5, pd.date_range("2001-01-01", "2001-01-31", freq="60min", name="date"))
+    days = pd.Series(12.0, pd.date_range("2001-02-01", "2001-02-10", name="date"))
+    gauges = read(pd.concat([hours, days]).rename("rain_mm").to_csv())
+    assert np.nanmax(gauges.records["gauge"].values) == 0.5
+    assert any("longer step" in note.text for note in gauges.notes)
+
+
+def test_minutes_after_the_point_where_the_header_says_so(read):
+    gauges = read("station,lat (DD.MM),lon (DD.MM),year,rain_mm\nA,14.3,-0.45,2000,50\n")
+    assert gauges.stations[["lon", "lat"]].to_numpy().tolist() == [[-0.75, 14.5]]
+
+
+def test_a_refusal_names_what_emptied_the_years(read):
+    twice = daily(rain_mm=RAIN) + daily(rain_mm=2 * RAIN).partition("\n")[2]
+    with pytest.raises(InputError, match="more than once"):
+        annual_maxima(read(twice))
