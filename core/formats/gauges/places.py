@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def degrees(text: str) -> float:
     return float(-size if text.startswith("-") or _is_negative(text) else size)
 
 
-def _is_plain(texts: list[str]) -> bool:
+def _is_plain(texts: Sequence[str]) -> bool:
     """Whether all are numbers such as 14.30, which under DD.MM means 14°30'."""
     return all(re.fullmatch(r"(-?\d+([.,]\d\d?)?)?", text) for text in texts)
 
