@@ -30,6 +30,7 @@ CASES = {
 def measure(case: str, records: int, settings: PeakSettings) -> str:
     (years, rate, law), rng = CASES[case], np.random.default_rng(1)
     truth, rows = law.isf(1 / (rate * peak_periods(PERIODS))), []
+    ratios = []
     for seed in range(records):
         values = -np.sort(-law.rvs(rng.poisson(rate * years), random_state=rng).round(1))
         fit = PeakFit(values[: 8 * years], years, settings, 0.9, seed)
@@ -40,16 +41,17 @@ def measure(case: str, records: int, settings: PeakSettings) -> str:
             (low <= truth) & (truth <= high)
             for low, high in (fit.limits(PERIODS), deleted.limits(PERIODS))
         ]
+        ratios.append(fit.levels(PERIODS)[-1] / truth[-1])
         rows.append(
             [*held[0], *held[1], fit.tail_test()[0] != "normal", fit.scores()["ks_p"] <= LEVEL]
         )
     shares = " | ".join(f"{share:.0%}" for share in np.mean(rows, axis=0))
-    return f"| {case} | {shares} | {len(rows)} |"
+    return f"| {case} | {shares} | {np.median(ratios) - 1:+.0%} | {len(rows)} |"
 
 
 def main(records: str = "400", estimator: str = "lmoments", threshold: str = "") -> None:
     settings = PeakSettings(float(threshold) if threshold else None, estimator=estimator)
-    print("| Case | T10 | T100 | Delete-one T10 | T100 | Tail not normal | K-S rejects | Fits |")
+    print("| Case | T10 | T100 | Delete-one T10 | T100 | Tail test | K-S rejects | Bias | Fits |")
     for case in CASES:
         print(measure(case, int(records), settings), flush=True)
 

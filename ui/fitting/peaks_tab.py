@@ -50,6 +50,8 @@ class Peaks(Tab):
         for box in (form.threshold_box, form.separation_box, form.low_box, form.height_box):
             box.setSpecialValueText("" if box is form.height_box else tr("auto"))
             box.valueChanged.connect(lambda _: self.changed.emit())
+        for box in (form.chart_box, form.law_box, form.method_box, form.limits_box):
+            box.view().setMinimumWidth(30 * box.fontMetrics().averageCharWidth())
         titles = (tr("Return levels"), tr("Quantile plot"), tr("Threshold"), tr("Anomalies"))
         for title, kind in zip(titles, CHARTS):
             form.chart_box.addItem(title, kind)

@@ -23,7 +23,8 @@ def fit_tails(descending: Array, threshold: Array, size: Array, law: str, estima
         scale, xi = fit(excess / mean[:, None], used, estimator)
         varied = excess[:, 0] > np.where(used, excess, np.inf).min(axis=1)
         fitted = np.isfinite(scale + xi) & (scale > 0) & varied
-    return Tail(threshold, *np.where(fitted, [scale * mean, xi], np.nan), size)
+    scale, xi = np.where(fitted, [scale * mean, xi], np.nan)
+    return Tail(threshold, scale, xi, size)
 
 
 def plot_positions(used: Array) -> tuple[Array, Array]:

@@ -48,7 +48,7 @@ def labels() -> dict[str, str]:
         "moments": tr("Moments"),
         "regression": tr("Weighted regression"),
         "bootstrap": tr("Bootstrap limits"),
-        "jackknife_too_narrow": tr("Delete-one range (far too narrow)"),
+        "jackknife_too_narrow": tr("Too narrow: delete-one range"),
         "normal": tr("normal"),
         "heavy": tr("heavy"),
         "light": tr("light"),

@@ -38,6 +38,12 @@ def gauge_table(analysis: PeakAnalysis, progress: Progress = SILENT) -> tuple[pd
     common = {"duration_h": analysis.options.duration_h}
     rows += [{"station": name, **common, "note": why} for name, why in analysis.left_out.items()]
     notes = [Note(f"{listing(names)}: {text}", warning=True) for text, names in warned.items()]
+    if analysis.settings.threshold is None:
+        text = tr(
+            "The automatic threshold favours a normal tail, so a heavy tail's rare levels come "
+            "out low. Check the threshold chart, and try a threshold of your own."
+        )
+        notes.append(Note(text))
     if analysis.settings.limits != "bootstrap":
         text = tr("The delete-one range is far too narrow to be a confidence interval.")
         notes.append(Note(text, warning=True))

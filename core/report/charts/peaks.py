@@ -40,7 +40,9 @@ def levels(figure: Figure, analysis: PeakAnalysis, gauge: GaugePeaks) -> None:
     positions = (count + 0.12) / (np.arange(count, 0, -1) - 0.44)
     (maxima,) = axes.plot(positions, np.sort(gauge.maxima), "s", ms=5, mfc="none", mec=colour(1))
     (peaks,) = axes.plot(seen, fit.values[: fit.size], **_PEAKS)
-    axes.set_xscale("log")
+    # A very wide band would flatten the peaks.
+    top = min(axes.get_ylim()[1], 2 * np.fmax(fit.values[0], fit.levels(periods)[-1]))
+    axes.set(xscale="log", ylim=(0, top))
     axes.xaxis.set_major_locator(FixedLocator([m * 10**e for e in range(7) for m in (1, 2, 5)]))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_locator(NullLocator())
@@ -116,7 +118,7 @@ def _title(analysis: PeakAnalysis) -> str:
     if variable == "rain":
         return tr("Rainfall in {duration} (mm)", duration=duration)
     if variable == "discharge":
-        return tr("{duration} mean discharge (file's unit)", duration=duration)
+        return tr("{duration} flow (file's unit)", duration=duration)
     return tr("{duration} mean (file's unit)", duration=duration)
 
 
