@@ -21,6 +21,8 @@ from .models import FEWEST_YEARS, STATIONARY, Fit, Model, most_breakpoints
 from .search import Fits, fit_models, possible_models, unit_scale
 from .settings import TrendSettings
 
+_LOWERED = 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class GaugeTrend:
@@ -68,6 +70,9 @@ def gauge_trend(
         **_levels_in(levels[levels["year"] == year]),
     }
     cautions = _fit_cautions(chosen, fits, models)
+    if (levels["ratio"][levels["year"] == year] < _LOWERED).any():
+        text = tr("A level is over 10% below the stationary one. Do not design on that alone.")
+        cautions.append(text)
     if settings.resamples and not refits:
         cautions.append(tr("Too many bootstrap fits fail, so there are no limits."))
     if year != wanted:
@@ -107,7 +112,7 @@ def _parameters(fit: Fit, place: Any) -> dict[str, Any]:
 
 
 def _levels_in(rows: pd.DataFrame) -> dict[str, float]:
-    endings = {"level": "", "lower": "_lower", "upper": "_upper", "ratio": "_ratio"}
+    endings = {"level": "", **{key: f"_{key}" for key in ("lower", "upper", "stationary", "ratio")}}
     return {
         period_label(row["return_period"]) + ending: row[column]
         for column, ending in endings.items()

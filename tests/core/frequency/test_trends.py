@@ -137,6 +137,12 @@ def test_without_breakpoints_a_smaller_gain_is_enough():
     assert straight.summary["gain_needed"] < every.summary["gain_needed"]
 
 
+def test_a_lowered_level_is_a_warning():
+    trend = gauge_trend(synthetic(2100 - YEARS), OPTIONS, QUICK)
+    assert trend.summary["T100"] < 0.9 * trend.summary["T100_stationary"]
+    assert "below the stationary one" in trend.cautions[-1]
+
+
 def test_levels_are_not_extrapolated():
     trend = gauge_trend(synthetic(YEARS - 1900), OPTIONS, TrendSettings(year=2100, resamples=0))
     assert trend.summary["level_year"] == 2019
