@@ -70,7 +70,8 @@ class Evidence:
         notes = []
         if not self.model.noise.sharing.measured and len(self.gauge_xy) > 1:
             text = tr(
-                "Too few gauges share years to measure how they share storms, so the map's "
+                "Too few pairs of gauges have years in common to measure how they share "
+                "storms, so the map's "
                 "limits assume a usual correlation."
             )
             notes.append(Note(text))

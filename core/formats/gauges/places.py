@@ -30,6 +30,12 @@ def degrees(text: str) -> float:
     if np.isfinite(number(text)) and " " not in text:
         return number(text)
     text = text.replace("º", "°").replace("\u2212", "-")
+    text = re.sub(r"(?<=\d)\s?(?:deg|d|min|mn|m|sec)(?![A-Za-z])", " ", text)
+    if re.search(r"\d\D+\d.*\d\s?s(?![a-z])", text):
+        # A small s after the seconds is their unit if a side or a sign is there; else unclear.
+        text = re.sub(r"(?<=\d)\s?s(?![a-z])", " ", text, count=1)
+        if not (text.startswith("-") or _SIDE.search(text)):
+            return np.inf
     parts = [number(part) for part in re.findall(r"\d+(?:[.,]\d+)?", text)]
     if not 1 <= len(parts) <= 3 or max(parts[1:], default=0) >= 60:
         return np.inf

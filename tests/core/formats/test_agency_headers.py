@@ -1,6 +1,9 @@
+from math import inf
+
 import pytest
 
 from sirba.core.formats.gauges import read_gauges
+from sirba.core.formats.gauges.places import degrees
 
 
 @pytest.mark.parametrize(
@@ -15,3 +18,11 @@ def test_only_the_rain_of_a_synthetic_agency_file_is_read(tmp_path, header, row)
     path.write_text("\n".join([header, *(row.format(day=day) for day in (1, 2, 3))]))
     (record,) = read_gauges([path]).records.values()
     assert list(record.values) == pytest.approx([1.5, 2.5, 3.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("12d30m36s N", 12.51), ("12°30'36s W", -12.51), ("12 30 36 S", -12.51), ("12°30'36s", inf)],
+)
+def test_an_s_for_seconds_is_not_taken_for_south(text, expected):
+    assert degrees(text) == pytest.approx(expected)
