@@ -20,9 +20,10 @@ STUDY_FILES = (
 
 def study_tables(study: Study) -> dict[str, pd.DataFrame]:
     """The study's tables by name, for the steps that were run."""
+    maxima = study.gauges.maxima
     validation = study.maps.validation if study.maps else None
     tables = {
-        "annual_maxima": study.gauges.maxima,
+        "annual_maxima": None if maxima is None else study.gauges.labelled(maxima),
         "years": study.gauges.years,
         "statistics": study.samples.statistics.assign(duration_h=study.samples.duration_h),
         "fits": study.fits.table,

@@ -58,6 +58,10 @@ class Gauges:
             statistics=cut(self.statistics),
         )
 
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of values, with a column ``variable`` if they are not rain."""
+        return table if self.variable == "rain" else table.assign(variable=self.variable)
+
     def located(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table of results by station, with ``lon`` and ``lat`` after the name."""
         places = self.stations[["station", "lon", "lat"]]

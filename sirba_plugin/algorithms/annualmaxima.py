@@ -44,6 +44,6 @@ class AnnualMaxima(SirbaAlgorithm):
         gauges = job.gauges(until=0.9)
         if gauges.maxima is None:
             raise InputError(tr("Statistics hold no annual maxima. Choose the gauges' records."))
-        job.write_points("OUTPUT", gauges.located(gauges.maxima))
+        job.write_points("OUTPUT", gauges.labelled(gauges.located(gauges.maxima)))
         if gauges.years is not None:
             job.write_table("YEARS", gauges.years)

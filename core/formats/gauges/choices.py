@@ -122,6 +122,12 @@ def variable_rows(reading: Reading, columns: list[int], rows: Array) -> tuple[st
     """The page's variable, and those of the rows that hold it."""
     page, hints = reading.page, reading.hints
     kind = page.roles[columns[0]] if page.roles[columns[0]] in VARIABLES else ""
+    if page.headers[columns[0]] == "rain_mm" and "variable" in page.headers:
+        # Our own tables keep the name rain_mm for any variable, and name that beside it.
+        named = set(page.cells(list(page.headers).index("variable")).take(rows).texts)
+        kind = next((one for one in VARIABLES if one in named and one != "rain"), kind)
+        if kind != "rain" and not hints.variable:
+            return kind, rows
     if not kind and (column := page.find("element")) is not None:
         cells = page.cells(column)
         names = set(cells.take(rows).texts)
