@@ -2,9 +2,10 @@
 SYSTEM_PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
 READY := .venv/ready
+PEERS := .venv-peers
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test lint zip clean
+.PHONY: setup demo test lint bench zip clean
 
 setup: $(READY)
 
@@ -27,8 +28,17 @@ lint: setup
 	$(BIN)/ruff format --check .
 	MYPYPATH=.venv/plugins $(BIN)/mypy -p sirba
 
+$(PEERS)/ready: benchmarks/peers.txt
+	$(SYSTEM_PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python -m pip install --quiet -r benchmarks/peers.txt >&2
+	touch $@
+
+# Some rows only: make bench ROWS="refits terrain"
+bench: setup $(PEERS)/ready
+	$(BIN)/python benchmarks/bench.py $(ROWS)
+
 zip: setup
 	$(BIN)/python .ci/build_zip.py dist
 
 clean:
-	rm -rf .venv dist demo
+	rm -rf .venv $(PEERS) dist demo
