@@ -1,16 +1,28 @@
-"""Outputs that appear whole or not at all."""
+"""Outputs that appear whole or not at all.
+
+A run writes in a hidden scratch folder, which it locks. Its files wait in ``new``, and those
+that they replace move to ``old``. The next run undoes and clears what a killed run left.
+"""
 
 from __future__ import annotations
 
+import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Callable
 
 from ..messages import InputError, tr
+from .locks import try_lock
+
+_PREFIX = ".sirba-"
+_IN_SCRATCH = re.compile(rf"[\\/]{re.escape(_PREFIX)}\w+[\\/]new\b")
+# The names of the new files. It exists only while the swap may have to be undone.
+_JOURNAL = "swap-1.json"
 
 
 @contextmanager
@@ -23,13 +35,12 @@ def staged_folder(
     Other files stay. After an error or a cancellation, ``folder`` is as it was.
     """
     created = not folder.exists()
-    scratch = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".sirba-", dir=folder))
-        (scratch / "new").mkdir()
-        yield scratch / "new"
-        _swap(scratch, folder, outdated(folder))
+        _clear_abandoned(folder)
+        with _locked_scratch(folder) as scratch:
+            yield scratch / "new"
+            _swap(scratch, outdated(folder))
     except OSError as error:
         raise InputError(
             tr(
@@ -39,10 +50,13 @@ def staged_folder(
                 reason=error.strerror or error,
             )
         ) from error
+    except InputError as error:
+        # Name the file that the user asked for, not its scratch copy.
+        error.args = (_IN_SCRATCH.sub("", str(error)),)
+        raise
     finally:
-        if scratch is not None:
-            shutil.rmtree(scratch, ignore_errors=True)
-            if created and not any(folder.iterdir()):
+        if created:
+            with suppress(OSError):
                 folder.rmdir()
 
 
@@ -53,19 +67,65 @@ def staged_file(path: Path) -> Iterator[Path]:
         yield scratch / path.name
 
 
-def _swap(scratch: Path, folder: Path, outdated: Iterable[Path]) -> None:
-    """Move the old files out and the new ones in; undo it all if one is locked."""
-    new = sorted((scratch / "new").iterdir())
-    replaced = {folder / path.name for path in new} | set(outdated)
+@contextmanager
+def _locked_scratch(folder: Path) -> Iterator[Path]:
+    scratch = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder))
+    try:
+        with (scratch / "lock").open("wb") as lock:
+            try_lock(lock)
+            (scratch / "new").mkdir()
+            try:
+                yield scratch
+            finally:
+                _undo_swap(scratch)
+    finally:
+        if not (scratch / _JOURNAL).exists():
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """``new`` is made under the lock: a scratch folder that has it and is free has no owner."""
+    for new in list(folder.glob(f"{_PREFIX}*/new")):
+        scratch = new.parent
+        try:
+            lock = (scratch / "lock").open("r+b")
+        except OSError:
+            continue
+        with lock:
+            if not try_lock(lock):
+                continue
+            _undo_swap(scratch)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(scratch: Path, outdated: Iterable[Path]) -> None:
+    """Move all the old files out, then the new ones in, so that the two never mix."""
+    folder, names = scratch.parent, sorted(path.name for path in (scratch / "new").iterdir())
+    replaced = {folder / name for name in names} | set(outdated)
     # GDAL caches a raster's statistics beside it; they would describe the old raster.
     replaced |= {path.with_name(path.name + ".aux.xml") for path in replaced}
+    if len(names) == 1:
+        replaced.discard(folder / names[0])  # One move replaces it, so it is never absent.
     (scratch / "old").mkdir()
-    moves = [(path, scratch / "old" / path.name) for path in sorted(replaced) if path.is_file()]
-    moves += [(path, folder / path.name) for path in new]
-    for count, (source, target) in enumerate(moves):
-        try:
-            os.replace(source, target)
-        except OSError:
-            for origin, moved in reversed(moves[:count]):
-                os.replace(moved, origin)
-            raise
+    (scratch / "names").write_text(json.dumps(names), encoding="utf-8")
+    os.replace(scratch / "names", scratch / _JOURNAL)
+    for path in sorted(replaced):
+        if path.is_file():
+            os.replace(path, scratch / "old" / path.name)
+    for name in names:
+        os.replace(scratch / "new" / name, folder / name)
+
+
+def _undo_swap(scratch: Path) -> None:
+    """Put the old files back, unless every new one has arrived. Safe to stop and repeat."""
+    folder, new, journal = scratch.parent, scratch / "new", scratch / _JOURNAL
+    if not journal.exists():
+        return
+    if any(new.iterdir()):
+        names = set(json.loads(journal.read_text(encoding="utf-8")))
+        for path in list(folder.iterdir()):
+            if path.name in names and not (new / path.name).exists():
+                os.replace(path, new / path.name)
+        for path in list((scratch / "old").iterdir()):
+            os.replace(path, folder / path.name)
+    journal.unlink()
