@@ -21,6 +21,7 @@ class Options:
 
     ``durations_h`` are those of the annual maxima and DDF curves; ``duration_h`` is the one that
     is fitted and mapped. ``hints`` and ``grid_hints`` override the readers' guesses.
+    ``scheduler`` is the address of a Dask scheduler whose workers read the grid.
     """
 
     durations_h: tuple[float, ...] = defaults.DURATIONS_H
@@ -43,6 +44,7 @@ class Options:
     drift: str = defaults.AUTO
     map_statistics: tuple[str, ...] = ()
     isohyets: bool = False
+    scheduler: str = ""
     hints: Hints = field(default_factory=Hints)
     grid_hints: GridHints = field(default_factory=GridHints)
 
@@ -50,6 +52,7 @@ class Options:
         object.__setattr__(self, "return_periods", checked_return_periods(self.return_periods))
         object.__setattr__(self, "durations_h", tuple(sorted({*self.durations_h, self.duration_h})))
         object.__setattr__(self, "map_statistics", tuple(dict.fromkeys(self.map_statistics)))
+        object.__setattr__(self, "scheduler", self.scheduler or "")
         YearRule(self.first_month, self.last_month, self.max_missing_days)
         if self.distribution != defaults.AUTO:
             family(self.distribution)

@@ -139,6 +139,7 @@ def _cells(
         bounds,
         progress=progress,
         hints=options.grid_hints,
+        scheduler=options.scheduler,
     )
 
 

@@ -109,6 +109,8 @@ def _add_overrides(parser: ArgumentParser) -> None:
         for one in overrides:
             metavar = "|".join(one.values) or "TEXT"
             group.add_argument(one.flag, dest=one.name, metavar=metavar, help=one.label)
+    meaning = tr("a Dask scheduler whose workers read the grids (default: read them here)")
+    parser.add_argument("--scheduler", default="", metavar="ADDRESS", help=meaning)
 
 
 def _add_out(parser: ArgumentParser) -> None:

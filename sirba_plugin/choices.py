@@ -139,3 +139,5 @@ def _rare() -> Iterable[Choice]:
     label = tr("Buffer around the basin or the gauges (km)")
     yield Choice("buffer_km", number("BUFFER", label, defaults.BUFFER_KM))
     yield Choice("seed", integer("SEED", tr("Random seed"), defaults.SEED, 0))
+    label = tr("Address of a Dask scheduler, to read on a cluster")
+    yield Choice("scheduler", text("SCHEDULER", label, None), str.strip)

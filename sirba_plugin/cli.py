@@ -85,6 +85,7 @@ def _cell_maxima(arguments: Namespace, rule: YearRule) -> tuple[pd.DataFrame, No
         at=arguments.at,
         progress=_progress(),
         hints=grid_hints(vars(arguments)),
+        scheduler=arguments.scheduler,
     )
     maxima = _given(cells.maxima)
     names = [f"cell_{lon:.7g}_{lat:.7g}" for lon, lat in zip(maxima["lon"], maxima["lat"])]

@@ -141,6 +141,7 @@ class Reading:
             bounds=bounds,
             progress=progress,
             hints=options.grid_hints,
+            scheduler=options.scheduler,
         )
         self.show(cells.notes)
         return cells

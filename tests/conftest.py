@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Tests of the cache give it a folder of their own. None may touch the user's.
+os.environ["SIRBA_CACHE"] = "off"
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -34,6 +34,7 @@ def read_grid(
     at: Point | None = None,
     progress: Progress = SILENT,
     hints: GridHints = NO_HINTS,
+    scheduler: str = "",
 ) -> Cells:
     """The cells in and around ``bounds``, or the one nearest to ``at``.
 
@@ -41,7 +42,7 @@ def read_grid(
     """
     grids = [one for one in sources if isinstance(one, Path) and one.is_file() and is_grid(one)]
     if len(grids) == len(sources):
-        return read_cells(grids, durations_h, rule, bounds, at, progress, hints)
+        return read_cells(grids, durations_h, rule, bounds, at, progress, hints, scheduler)
     tables = [read_columns(one) for one in progress.over(sources) if one not in grids]
     name = listing(table.name for table in tables)
     if grids or len({table.has("l1") for table in tables}) > 1:

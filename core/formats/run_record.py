@@ -15,6 +15,8 @@ import scipy
 from osgeo import gdal
 
 from ..results import Inputs, Study
+from .cache import user_cache
+from .checksums import file_checksum
 from .gauge_store import StoredLayer
 from .tables import Table
 
@@ -83,8 +85,10 @@ def _described(source: Path | Table | bytes) -> dict[str, str]:
 
 def checksum(path: Path) -> str:
     """The SHA-256 of a file, or of a folder's files in order of name."""
+    if not path.is_dir():
+        return file_checksum(path, user_cache())
     digest = hashlib.sha256()
-    for file in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
+    for file in sorted(filter(Path.is_file, path.rglob("*"))):
         with file.open("rb") as stream:
             while block := stream.read(1 << 20):
                 digest.update(block)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, groupby
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,8 @@ from ..arrays import Array
 from ..messages import InputError, Note, Notes, listing, tr
 from .calendars import DAY_MINUTES, STANDARD, dates_of, minutes_of, month_start_minutes, stamps_of
 from .cells import Cells
-from .windows import steps_per_window, window_maxima
+from .windows import RunningMaxima, steps_per_window
 from .years import YearRule
-
-_CELLS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,9 @@ class Block:
     def dates(self) -> tuple[Array, Array, Array]:
         """The year, month and day of each step, on its own calendar."""
         return dates_of(self.starts, self.calendar)
+
+    def rows(self, rows: slice) -> Block:
+        return Block(self.starts[rows], self.step_minutes, self.rain_mm[rows], self.calendar)
 
 
 def start_days_at(blocks: Iterable[Block], hour: int) -> Iterator[Block]:
@@ -61,17 +63,45 @@ def annual_maxima(
     rule: YearRule,
     source: str,
 ) -> Cells:
-    """The maxima of each cell in the years that it keeps. No window leaves its year.
+    """The maxima of each cell in the years that it keeps."""
+    durations = sorted(set(durations_h))
+    maxima = dict(maxima_by_year(blocks, durations, rule, source))
+    years, depths = np.array(list(maxima)), np.array(list(maxima.values()))
+    return maxima_cells(years, depths, lon, lat, durations, rule, source)
+
+
+def maxima_by_year(
+    blocks: Iterable[Block], durations_h: Sequence[float], rule: YearRule, source: str
+) -> Iterator[tuple[int, Array]]:
+    """Each year's maxima by duration and cell; NaN for the cells that miss too many days.
 
     Whole days are windows of daily totals, as at a gauge; other durations slide step by step.
+    No window leaves its year.
     """
-    durations = sorted(set(durations_h))
-    if all(duration_h % 24 == 0 for duration_h in durations):
+    if all(duration_h % 24 == 0 for duration_h in durations_h):
         blocks = daily_totals(blocks)
-    maxima = {
-        year: _year_maxima(steps, durations, rule, source) for year, steps in _years(blocks, rule)
-    }
-    if all(np.isnan(values).all() for values in maxima.values()):
+    for year, pieces in groupby(_in_season(_whole_days(blocks), rule), key=lambda pair: pair[0]):
+        yield year, _year_maxima(year, (block for _, block in pieces), durations_h, rule, source)
+
+
+def year_minutes(rule: YearRule, year: int, calendar: str) -> range:
+    """The minutes of a year of record, counted from 1970 on a calendar."""
+    months = rule.first_month, rule.first_month + rule.month_count
+    return range(*(month_start_minutes(year, month, calendar) for month in months))
+
+
+def maxima_cells(
+    years: Array,
+    depths: Array,
+    lon: Array,
+    lat: Array,
+    durations_h: Sequence[float],
+    rule: YearRule,
+    source: str,
+) -> Cells:
+    """The table of ``depths``, which are by year, duration and cell, and what it leaves out."""
+    known = ~np.isnan(depths)
+    if not known.any():
         raise InputError(
             tr(
                 "{source} has no year with at most {days} days missing. Give files that cover "
@@ -80,82 +110,88 @@ def annual_maxima(
                 days=rule.max_missing_days,
             )
         )
-    years, depths = np.array(list(maxima)), np.stack(list(maxima.values()))
-    cell, year, duration = np.nonzero(~np.isnan(depths.transpose(2, 0, 1)))
-    table = {
-        "lon": lon[cell],
-        "lat": lat[cell],
-        "year": years[year],
-        "duration_h": np.array(durations, dtype=float)[duration],
-        "rain_mm": depths[year, duration, cell],
+    by_cell = known.transpose(2, 0, 1)
+    columns = {
+        "lon": lon[:, None, None],
+        "lat": lat[:, None, None],
+        "year": years[:, None],
+        "duration_h": np.array(durations_h, dtype=float),
+        "rain_mm": depths.transpose(2, 0, 1),
     }
-    return Cells(pd.DataFrame(table), notes=_dropped(years, ~np.isnan(depths).all(axis=1), rule))
+    table = {name: np.broadcast_to(one, by_cell.shape)[by_cell] for name, one in columns.items()}
+    return Cells(pd.DataFrame(table, copy=False), notes=_dropped(years, known.any(axis=1), rule))
 
 
 def _whole_days(blocks: Iterable[Block]) -> Iterator[Block]:
     """The same steps, cut again so that no day is shared between two blocks."""
-    held = None
+    held: list[Block] = []
     for block in blocks:
-        starts, rain_mm = block.starts, block.rain_mm
-        if held is not None:
-            starts = np.concatenate([held.starts, starts])
-            rain_mm = np.concatenate([held.rain_mm, rain_mm])
-        cut = np.searchsorted(starts, starts[-1].astype("M8[D]"))
-        held = replace(block, starts=starts[cut:], rain_mm=rain_mm[cut:])
-        if cut:
-            yield replace(block, starts=starts[:cut], rain_mm=rain_mm[:cut])
-    if held is not None:
-        yield held
+        minutes = block.starts.astype(np.int64)
+        days, first = minutes // DAY_MINUTES, 0
+        if held:
+            day = held[0].starts[0].astype(np.int64) // DAY_MINUTES
+            first = int(np.searchsorted(days, day, side="right"))
+            held.append(block.rows(slice(first)))
+            if first == len(days):
+                continue
+            yield _joined(held)
+        end = int(np.searchsorted(days, (minutes[-1] + block.step_minutes) // DAY_MINUTES))
+        held = [block.rows(slice(end, None))] if end < len(days) else []
+        if end > first:
+            yield block.rows(slice(first, end))
+    if held:
+        yield _joined(held)
+
+
+def _joined(blocks: Sequence[Block]) -> Block:
+    starts = np.concatenate([block.starts for block in blocks])
+    return replace(blocks[0], starts=starts, rain_mm=np.vstack([one.rain_mm for one in blocks]))
 
 
 def _sum_days(block: Block) -> Block:
-    days, first, count = np.unique(
-        block.starts.astype("M8[D]"), return_index=True, return_counts=True
-    )
-    totals = np.add.reduceat(block.rain_mm, first, axis=0, dtype=float)
-    totals[count < DAY_MINUTES // block.step_minutes] = np.nan
-    return Block(days.astype("M8[m]"), DAY_MINUTES, totals, block.calendar)
+    steps = DAY_MINUTES // block.step_minutes
+    if steps == 1:
+        return block
+    days, counts = np.unique(block.starts.astype(np.int64) // DAY_MINUTES, return_counts=True)
+    whole, cells = counts == steps, block.rain_mm.shape[1]
+    rain_mm = block.rain_mm if whole.all() else block.rain_mm[np.repeat(whole, counts)]
+    totals = np.full((len(days), cells), np.nan)
+    totals[whole] = np.ascontiguousarray(rain_mm).reshape(-1, steps, cells).sum(axis=1, dtype=float)
+    return Block((days * DAY_MINUTES).astype("M8[m]"), DAY_MINUTES, totals, block.calendar)
 
 
-def _years(blocks: Iterable[Block], rule: YearRule) -> Iterator[tuple[int, Block]]:
-    """Each year of record as one block with a row for every step, present or not."""
-    current = None
+def _in_season(blocks: Iterable[Block], rule: YearRule) -> Iterator[tuple[int, Block]]:
+    """The steps in season, with their year of record."""
     for block in blocks:
         calendar_year, month, _ = block.dates()
         years, in_season = rule.year_of(calendar_year, month), rule.in_season(month)
         for year in np.unique(years[in_season]).tolist():
-            if current is None or current[0] != year:
-                if current is not None:
-                    yield current
-                current = year, _empty_year(rule, year, block)
-            rows, steps = in_season & (years == year), current[1]
-            steps.rain_mm[np.searchsorted(steps.starts, block.starts[rows])] = block.rain_mm[rows]
-    if current is not None:
-        yield current
+            rows = np.flatnonzero(in_season & (years == year))
+            yield year, block.rows(slice(rows[0], rows[-1] + 1))
 
 
-def _empty_year(rule: YearRule, year: int, like: Block) -> Block:
-    first, end = (
-        month_start_minutes(year, rule.first_month + months, like.calendar)
-        for months in (0, rule.month_count)
-    )
-    starts = stamps_of(np.arange(first, end, like.step_minutes, dtype=np.int64), like.calendar)
-    return replace(
-        like, starts=starts, rain_mm=np.full((len(starts), like.rain_mm.shape[1]), np.nan)
-    )
-
-
-def _year_maxima(year: Block, durations_h: Sequence[float], rule: YearRule, source: str) -> Array:
-    """Maxima by duration and cell; NaN for the cells that miss too many days."""
-    days = _sum_days(year)
-    maxima = np.empty((len(durations_h), year.rain_mm.shape[1]))
-    whole_days = np.array(durations_h) % 24 == 0
-    for steps, rows in ((days, whole_days), (year, ~whole_days)):
-        windows = steps_per_window(np.array(durations_h)[rows].tolist(), steps.step_minutes, source)
-        for first in range(0, maxima.shape[1] if windows else 0, _CELLS_AT_ONCE):
-            cells = slice(first, first + _CELLS_AT_ONCE)
-            maxima[rows, cells] = window_maxima(steps.rain_mm[:, cells], windows)
-    maxima[:, np.isnan(days.rain_mm).sum(axis=0) > rule.max_missing_days] = np.nan
+def _year_maxima(
+    year: int, blocks: Iterator[Block], durations_h: Sequence[float], rule: YearRule, source: str
+) -> Array:
+    first = next(blocks)
+    minutes, cells = year_minutes(rule, year, first.calendar), first.rain_mm.shape[1]
+    steps = np.where(np.array(durations_h) % 24 == 0, DAY_MINUTES, first.step_minutes)
+    running = {}
+    for step in set(steps.tolist()):
+        windows = steps_per_window(np.array(durations_h)[steps == step].tolist(), step, source)
+        running[step] = RunningMaxima(windows, len(minutes) // step, cells)
+    missing_days = np.full(cells, len(minutes) // DAY_MINUTES)
+    for block in chain([first], blocks):
+        days = _sum_days(block)
+        missing_days -= len(days.starts) - np.isnan(days.rain_mm).sum(axis=0)
+        for step, largest in running.items():
+            given = days if step == DAY_MINUTES else block
+            since = minutes_of(given.starts, given.calendar) - minutes.start
+            largest.add(since // step, given.rain_mm)
+    maxima = np.empty((len(durations_h), cells))
+    for step, largest in running.items():
+        maxima[steps == step] = largest.finish()
+    maxima[:, missing_days > rule.max_missing_days] = np.nan
     return maxima
 
 

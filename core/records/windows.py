@@ -10,6 +10,9 @@ from ..arrays import Array
 from ..messages import InputError, tr
 from .durations import duration_label
 
+_VALUES_HELD = 2**21
+_VALUES_SUMMED = 2**16
+
 
 def window_maxima(values: Array, windows: Sequence[int]) -> Array:
     """The largest sum of each number of consecutive steps along the first axis.
@@ -27,6 +30,43 @@ def window_maxima(values: Array, windows: Sequence[int]) -> Array:
             sums[gaps[window:] > gaps[:-window]] = -np.inf
         maxima[row] = sums.max(axis=0, initial=-np.inf)
     return np.where(np.isinf(maxima), np.nan, maxima.round(6))
+
+
+class RunningMaxima:
+    """``window_maxima`` of a year that arrives in pieces, of which only a stretch is held.
+
+    Stretches start at fixed steps, so the result does not depend on how the pieces are cut.
+    """
+
+    def __init__(self, windows: Sequence[int], steps: int, places: int) -> None:
+        self._windows, self._overlap = windows, max(windows) - 1
+        self._length = min(steps, max(*windows, _VALUES_HELD // places))
+        self._held = np.full((self._overlap + self._length, places), np.nan)
+        self._maxima = np.full((len(windows), places), np.nan)
+        self._first = 0
+
+    def add(self, steps: Array, values: Array) -> None:
+        """Take the values of these steps, which count from 0, ascend and may skip some."""
+        while len(steps):
+            while steps[0] >= self._first + self._length:
+                self._advance()
+            count = np.searchsorted(steps, self._first + self._length)
+            self._held[steps[:count] - self._first + self._overlap] = values[:count]
+            steps, values = steps[count:], values[count:]
+
+    def finish(self) -> Array:
+        self._advance()
+        return self._maxima
+
+    def _advance(self) -> None:
+        held = self._held if self._first else self._held[self._overlap :]
+        width = max(1, _VALUES_SUMMED // len(held))
+        for first in range(0, held.shape[1], width):
+            maxima = self._maxima[:, first : first + width]
+            np.fmax(maxima, window_maxima(held[:, first : first + width], self._windows), maxima)
+        self._held[: self._overlap] = self._held[self._length :]
+        self._held[self._overlap :] = np.nan
+        self._first += self._length
 
 
 def steps_per_window(durations_h: Sequence[float], step_minutes: int, source: str) -> list[int]:

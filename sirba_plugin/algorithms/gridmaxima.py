@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class GridMaxima(SirbaAlgorithm):
     group_id = "records"
-    choices = (*SAMPLES, "DURATIONS", *GRID_HINTS)
+    choices = (*SAMPLES, "DURATIONS", *GRID_HINTS, "SCHEDULER")
 
     def displayName(self) -> str:
         return tr("Annual maxima of a grid")
@@ -31,7 +31,7 @@ class GridMaxima(SirbaAlgorithm):
             "climate models. The log says how each file was read, and the advanced parameters "
             "override it. To match gauges read at 06:00 UTC, start the day at hour 6.\n"
             "Either output can be the grid of the study and of the map tools, which then need "
-            "not read the files again.\n"
+            "not read the files again. Maxima are also cached, so a cancelled run resumes.\n"
             "Example: choose hourly ERA5 files of total precipitation for 1991-2005 and "
             "2006-2020, and set the durations to 1d. Each cell gets 30 maxima."
         )

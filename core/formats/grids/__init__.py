@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING
 from .signatures import is_grid
 
 if TYPE_CHECKING:
-    from .reader import open_grid, read_cells, read_daily_totals
+    from .maxima import read_cells
+    from .reader import open_grid, read_daily_totals
 else:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(name)
-        return getattr(import_module(".reader", __name__), name)
+        module = ".maxima" if name == "read_cells" else ".reader"
+        return getattr(import_module(module, __name__), name)
 
 
 __all__ = ["is_grid", "open_grid", "read_cells", "read_daily_totals"]

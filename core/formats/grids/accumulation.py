@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -16,13 +17,14 @@ _NOISE_MM = 0.005
 _WET_MM = 0.05
 _LARGEST_FALL_MM = 0.5
 _FEWEST_SIGNS, _AMPLE_SIGNS = 12, 500
+_CELLS_WATCHED = 16
 
 
-def look_running(blocks: Iterable[Block]) -> bool | None:
+def look_running(tiles: Iterable[Iterable[Block]]) -> bool | None:
     """Whether values never fall within a day; None if in doubt. Reads only as far as needed."""
     kept = lost = 0
     rises = False
-    for block, before in _with_previous(blocks):
+    for block, before in chain.from_iterable(map(_with_previous, tiles)):
         more_kept, more_lost = _signs(block, before)
         kept, lost = kept + more_kept, lost + more_lost
         rises |= bool((block.rain_mm > before + _NOISE_MM)[_minute_of_day(block) > 0].any())
@@ -59,8 +61,13 @@ def decide(seen: bool | None, told: str, name: str) -> tuple[bool, Notes]:
 def checked(blocks: Iterable[Block], running: bool, name: str) -> Iterator[Block]:
     """The same blocks, refused if they change from one kind of value to the other."""
     kept = lost = 0
-    for block, before in _with_previous(blocks):
-        more_kept, more_lost = _signs(block, before)
+    last = None
+    for block in blocks:
+        cells = _watched(block)
+        sample = replace(block, rain_mm=block.rain_mm.take(cells, axis=1))
+        earlier = last and replace(last, rain_mm=last.rain_mm[:, cells])
+        more_kept, more_lost = _signs(sample, _previous(sample, earlier))
+        last = block.rows(slice(-1, None))
         kept, lost = kept + more_kept, lost + more_lost
         if kept + lost >= _AMPLE_SIGNS and _is_running(kept, lost) != running:
             raise InputError(
@@ -94,6 +101,15 @@ def closing_totals(blocks: Iterable[Block]) -> Iterator[Block]:
             yield Block(days, DAY_MINUTES, block.rain_mm[last], block.calendar)
 
 
+def _watched(block: Block) -> Array:
+    """A few cells tell the kind of value: they are spread among those that see rain."""
+    rain_mm = block.rain_mm
+    if rain_mm.shape[1] <= _CELLS_WATCHED:
+        return np.arange(rain_mm.shape[1])
+    wet = np.flatnonzero((rain_mm[:: 1 + len(rain_mm) // 32] > _NOISE_MM).any(axis=0))
+    return wet[:: 1 + len(wet) // _CELLS_WATCHED]
+
+
 def _is_running(kept: int, lost: int) -> bool:
     return kept >= _FEWEST_SIGNS and lost * 20 < kept
 
@@ -117,9 +133,13 @@ def _with_previous(blocks: Iterable[Block]) -> Iterator[tuple[Block, Array]]:
     """Each block, with the values one step earlier; NaN where that step is absent."""
     last = None
     for block in blocks:
-        start, values = last or (block.starts[:1], block.rain_mm[:1])
-        before = np.concatenate([values, block.rain_mm[:-1]])
-        gaps = np.diff(np.concatenate([start, block.starts])).astype(np.int64)
-        before[gaps != block.step_minutes] = np.nan
-        last = block.starts[-1:], block.rain_mm[-1:]
-        yield block, before
+        yield block, _previous(block, last)
+        last = block.rows(slice(-1, None))
+
+
+def _previous(block: Block, last: Block | None) -> Array:
+    last = last or block.rows(slice(1))
+    before = np.concatenate([last.rain_mm, block.rain_mm[:-1]])
+    gaps = np.diff(np.concatenate([last.starts, block.starts])).astype(np.int64)
+    before[gaps != block.step_minutes] = np.nan
+    return before

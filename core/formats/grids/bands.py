@@ -18,6 +18,7 @@ from .hints import GridHints
 from .source import NoRainError, Source, damaged, longitudes
 
 _VALUES_AT_ONCE = 2**20
+_BANDS_AT_ONCE = 256
 _TOTAL_PRECIPITATION = re.compile(r"total precipitation \[", re.IGNORECASE)
 _DATE = re.compile(r"(?<!\d)((?:18|19|20|21)\d\d)([-._]?)(\d\d)\2(\d\d)(?!\d)")
 
@@ -79,9 +80,11 @@ class _Bands:
     def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
         left, top = int(columns.min()), int(rows.min())
         width, height = int(columns.max()) - left + 1, int(rows.max()) - top + 1
-        piece = max(1, _VALUES_AT_ONCE // (width * height))
         with gdal_errors(damaged(self.name)):
             dataset = gdal.Open(str(self.path))
+            # A band may have to be decoded whole, however few of its cells are wanted.
+            piece = max(1, _VALUES_AT_ONCE // (dataset.RasterXSize * dataset.RasterYSize))
+        piece = min(piece, _BANDS_AT_ONCE)
         for first in range(steps.start, steps.stop, piece):
             with gdal_errors(damaged(self.name)):
                 values = [

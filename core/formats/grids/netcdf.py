@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +14,7 @@ from ..gdal_errors import gdal_errors
 from .conventions import decode_times
 from .hints import GridHints
 from .netcdf3 import is_truncated
+from .netcdf_values import Variable, open_root
 from .signatures import grid_format
 from .source import NoRainError, Source, damaged, longitudes
 
@@ -25,8 +24,6 @@ _RAIN_NAMES = (
 )
 _AXIS_NAMES = (("valid_time", "time", "date"), ("latitude", "lat"), ("longitude", "lon"))
 _DAILY_STATISTIC = re.compile(r"daily_reduce\(total_precipitation[^,]*, how=(\w+)")
-_VALUES_READ_AT_ONCE = 2**25
-_VALUES_UNPACKED_AT_ONCE = 2**20
 
 
 def describe(path: Path, name: str, hints: GridHints) -> Source:
@@ -34,13 +31,14 @@ def describe(path: Path, name: str, hints: GridHints) -> Source:
     if grid_format(path) == "NetCDF-3" and is_truncated(path):
         raise InputError(damaged(name))
     with gdal_errors(damaged(name)):
-        root = _open(path)
+        root = open_root(path)
         group, rain = _rain_variable(root, hints.variable, name)
         (time, lat, lon), axes = _axes(group, rain, name)
         encoding = time.GetUnit(), _attribute(time, "calendar"), name
         stamps, calendar = decode_times(time.ReadAsArray().ravel(), *encoding)
         bounds = _time_bounds(group, time)
         lat_degrees, lon_degrees = (np.atleast_1d(axis.ReadAsArray()) for axis in (lat, lon))
+        variable = Variable.of(rain, axes, path, name)
         return Source(
             name,
             rain.GetName(),
@@ -48,67 +46,13 @@ def describe(path: Path, name: str, hints: GridHints) -> Source:
             lon=longitudes(lon_degrees),
             lat=lat_degrees.astype(float).round(4),
             stamps=stamps,
-            read=_Variable(path, name, rain.GetFullName(), axes).read,
+            read=variable.read,
+            chunk=variable.chunk,
             calendar=calendar,
             bounds=None if bounds is None else decode_times(bounds, *encoding)[0],
             from_grib=bool(_attribute(rain, "GRIB_stepType")),
             statistic=_daily_statistic(root, time, name),
         )
-
-
-@dataclass(frozen=True)
-class _Variable:
-    """``axes`` places time, rows and columns among the dimensions; a point has only time."""
-
-    path: Path
-    file_name: str
-    name: str
-    axes: list[int]
-
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
-        """Read whole chunks where they fit in memory, so that each is inflated only once."""
-        with gdal_errors(damaged(self.file_name)):
-            rain = _open(self.path).OpenMDArrayFromFullname(self.name)
-        box = [range(index.min(), index.max() + 1) for index in (rows, columns)]
-        cells = len(box[0]) * len(box[1])
-        piece = max(1, _VALUES_UNPACKED_AT_ONCE // cells)
-        chunk = rain.GetBlockSize()[self.axes[0]] or 1
-        length = min(max(chunk, piece - piece % chunk), max(1, _VALUES_READ_AT_ONCE // cells))
-        for first in range(steps.start - steps.start % length, steps.stop, length):
-            span = range(max(first, steps.start), min(first + length, steps.stop))
-            stored = self._stored(rain, [span, *box])
-            for start in range(0, len(stored), piece):
-                wanted = stored[start : start + piece].take(rows - box[0].start, axis=1)
-                yield self._unpack(rain, wanted.take(columns - box[1].start, axis=2))
-
-    def _stored(self, rain: gdal.MDArray, spans: list[range]) -> Array:
-        """Stored values by step, row, column and ``expver`` (ERA5, then its early release)."""
-        count = [dimension.GetSize() for dimension in rain.GetDimensions()]
-        start = [0] * len(count)
-        for axis, span in zip(self.axes, spans):
-            start[axis], count[axis] = span.start, len(span)
-        with gdal_errors(damaged(self.file_name)):
-            stored = rain.ReadAsArray(array_start_idx=start, count=count)
-        return np.moveaxis(stored, self.axes, range(len(self.axes))).reshape(*map(len, spans), -1)
-
-    def _unpack(self, rain: gdal.MDArray, stored: Array) -> Array:
-        depths = np.multiply(stored, rain.GetScale() or 1.0, dtype=float)
-        depths += rain.GetOffset() or 0.0
-        missing = ~np.isfinite(depths)
-        declared = rain.GetAttribute("missing_value") if _attribute(rain, "missing_value") else None
-        for code in (rain.GetNoDataValueAsDouble(), declared and declared.ReadAsDouble()):
-            if code is not None:
-                missing |= stored == code
-        depths[missing] = np.nan
-        merged = depths[..., 0]
-        for version in range(1, depths.shape[-1]):
-            merged = np.where(np.isnan(merged), depths[..., version], merged)
-        return merged
-
-
-def _open(path: Path) -> gdal.Group:
-    dataset = gdal.OpenEx(str(path), gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR)
-    return dataset.GetRootGroup()
 
 
 def _attribute(variable: gdal.MDArray | gdal.Group, name: str) -> str:

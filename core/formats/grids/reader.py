@@ -1,9 +1,9 @@
-"""From grid files to daily totals and annual maxima."""
+"""From grid files to depths by step and by day."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +11,24 @@ import numpy as np
 from ...arrays import Array
 from ...messages import InputError, Note, Notes, listing, tr
 from ...progress import SILENT, Progress
-from ...records.cells import Cells
-from ...records.grid_maxima import Block, annual_maxima, daily_totals, start_days_at
-from ...records.windows import steps_per_window
-from ...records.years import CALENDAR_YEAR, YearRule
+from ...records.grid_maxima import Block, daily_totals, start_days_at
 from . import accumulation, files
 from .hints import NO_HINTS, GridHints
 from .remarks import remarks
 from .selection import Bounds, Point, select
 from .series import Batch, read_steps
+from .tiles import tiles
 from .timing import timings
+
+_VALUES_TO_LOOK_AT = 2**20
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The chosen cells of a grid's files, ready to be read. ``notes`` tell how they will be."""
+    """The chosen cells of a grid's files, ready to be read. ``notes`` tell how they will be.
+
+    ``minutes`` limits the reading to the steps that start within it.
+    """
 
     name: str
     lon: Array
@@ -34,6 +37,7 @@ class Grid:
     batches: Sequence[Batch]
     running: bool
     hints: GridHints
+    minutes: range | None = None
 
     def steps(self, progress: Progress = SILENT) -> Iterator[Block]:
         """The depth of each time step, on a clock whose midnight is the start of the day."""
@@ -49,7 +53,7 @@ class Grid:
         return daily_totals(self.steps(progress))
 
     def _stored(self, progress: Progress) -> Iterator[Block]:
-        blocks = read_steps(self.batches, progress)
+        blocks = read_steps(self.batches, progress, self.minutes)
         if self.hints.accumulation == "auto" and self.batches[0].timing.may_run:
             return accumulation.checked(blocks, self.running, self.name)
         return blocks
@@ -68,7 +72,10 @@ def open_grid(
     first, running = batches[0], False
     notes = remarks(batches, hints, name)
     if first.timing.may_run:
-        seen = accumulation.look_running(read_steps(batches, progress.part(0, 0)))
+        seen = accumulation.look_running(
+            read_steps([tile.of(batch) for batch in batches], progress.part(0, 0))
+            for tile in tiles(batches, _VALUES_TO_LOOK_AT)
+        )
         running, more = accumulation.decide(seen, hints.accumulation, name)
         notes += more
     lon, lat = first.cells.lon, first.cells.lat
@@ -80,28 +87,6 @@ def open_grid(
         )
         notes.append(Note(text))
     return Grid(name, lon, lat, tuple(notes), batches, running, hints)
-
-
-def read_cells(
-    paths: Sequence[Path],
-    durations_h: Sequence[float],
-    rule: YearRule = CALENDAR_YEAR,
-    bounds: Bounds | None = None,
-    at: Point | None = None,
-    progress: Progress = SILENT,
-    hints: GridHints = NO_HINTS,
-) -> Cells:
-    """Annual maxima from the batch files of one grid, given in any order.
-
-    ``bounds`` (west, south, east, north) keeps the cells in that box and one cell around it;
-    ``at`` (longitude, latitude) keeps the nearest cell. Memory does not grow with the years.
-    """
-    grid = open_grid(paths, bounds, at, progress, hints)
-    steps_per_window(durations_h, grid.batches[0].timing.step_minutes, grid.name)
-    whole_days = all(duration_h % 24 == 0 for duration_h in durations_h)
-    blocks = grid.days(progress) if whole_days else grid.steps(progress)
-    cells = annual_maxima(blocks, grid.lon, grid.lat, durations_h, rule, grid.name)
-    return Cells(cells.maxima, notes=(*grid.notes, *cells.notes))
 
 
 def read_daily_totals(
@@ -127,7 +112,7 @@ def _batches(
     if not paths:
         raise InputError(tr("Give at least one grid file."))
     given = progress.part(0, 0).over(sorted(set(paths)))
-    sources = [source for path in given for source in files.describe(path, hints)]
+    sources = [replace(one, path=path) for path in given for one in files.describe(path, hints)]
     sources.sort(key=lambda source: source.stamps.min())
     batches = [
         Batch(select(source, bounds, at), timing)

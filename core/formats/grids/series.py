@@ -25,28 +25,39 @@ class Batch:
     timing: Timing
 
 
-def read_steps(batches: Sequence[Batch], progress: Progress) -> Iterator[Block]:
-    """Every time step once, from the first batch that holds it. Batches may interleave."""
-    runs = list(_runs(batches))
+def read_steps(
+    batches: Sequence[Batch], progress: Progress, minutes: range | None = None
+) -> Iterator[Block]:
+    """Every time step once, from the first batch that holds it. Batches may interleave.
+
+    ``minutes`` keeps only the steps that start within it.
+    """
+    runs = list(_runs(batches, minutes))
     done, total = 0, sum(len(steps) for _, steps in runs)
     for batch, steps in runs:
         cells, timing, first = batch.cells, batch.timing, steps.start
         calendar = cells.source.calendar
         progress(done / total)
         for values in cells.source.read(steps, cells.rows, cells.columns):
-            depths = values.reshape(len(values), -1)[:, cells.kept] * timing.unit_mm
-            depths[(depths < _LEAST_MM) | (depths > _MOST_MM)] = np.nan
+            depths = values.reshape(len(values), -1)[:, cells.kept]
+            depths *= timing.unit_mm
+            if np.fmin.reduce(depths, None) < _LEAST_MM or np.fmax.reduce(depths, None) > _MOST_MM:
+                depths[(depths < _LEAST_MM) | (depths > _MOST_MM)] = np.nan
             starts = stamps_of(timing.starts[first : first + len(depths)], calendar)
             yield Block(starts, timing.step_minutes, depths, calendar)
             first, done = first + len(depths), done + len(depths)
             progress(done / total)
 
 
-def _runs(batches: Sequence[Batch]) -> Iterator[tuple[Batch, range]]:
+def _runs(batches: Sequence[Batch], minutes: range | None) -> Iterator[tuple[Batch, range]]:
     """Stretches of consecutive steps of one file, in time order."""
     starts = [batch.timing.starts for batch in batches]
     offsets = np.cumsum([0, *map(len, starts)])
-    order = np.unique(np.concatenate(starts), return_index=True)[1]
+    times, order = np.unique(np.concatenate(starts), return_index=True)
+    if minutes is not None:
+        order = order[(times >= minutes.start) & (times < minutes.stop)]
+    if not len(order):
+        return
     breaks = (np.diff(order) != 1) | np.isin(order[1:], offsets)
     for run in np.split(order, np.flatnonzero(breaks) + 1):
         file = int(np.searchsorted(offsets, run[0], side="right")) - 1

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Callable
 
 from ...arrays import Array
 from ...messages import InputError, Notes, tr
 from ...records.calendars import STANDARD
+
+WHOLE_AXIS = 2**30
 
 
 @dataclass(frozen=True)
@@ -18,9 +21,11 @@ class Source:
     ``lon`` (-180 to 180) and ``lat`` are by column and by row, or both by row and column on a
     rotated grid. ``stamps`` and their ``bounds`` count minutes from 1970 on the file's calendar.
     ``read(steps, rows, columns)`` yields those consecutive steps in pieces of bounded size, in
-    ``unit``, by step, row and column, NaN where missing.
+    ``unit``, by step, row and column, NaN where missing. The caller may overwrite them.
     ``statistic`` is how ERA5's hours were made into days ("sum", "mean"), "unknown" if they seem
     to have been, and "" if nothing shows it.
+    ``chunk`` counts the steps, rows and columns that are stored together. ``path`` is the file
+    that the user gave, which may be a zip.
     """
 
     name: str
@@ -36,6 +41,8 @@ class Source:
     dated_by_name: bool = False
     statistic: str = ""
     notes: Notes = ()
+    chunk: tuple[int, ...] = (1, WHOLE_AXIS, WHOLE_AXIS)
+    path: Path = Path()
 
     @property
     def like_era5(self) -> bool:
