@@ -78,9 +78,9 @@ def maxima_by_year(
     Whole days are windows of daily totals, as at a gauge; other durations slide step by step.
     No window leaves its year.
     """
-    if all(duration_h % 24 == 0 for duration_h in durations_h):
-        blocks = daily_totals(blocks)
-    for year, pieces in groupby(_in_season(_whole_days(blocks), rule), key=lambda pair: pair[0]):
+    whole_days = all(duration_h % 24 == 0 for duration_h in durations_h)
+    blocks = daily_totals(blocks) if whole_days else _whole_days(blocks)
+    for year, pieces in groupby(_in_season(blocks, rule), key=lambda pair: pair[0]):
         yield year, _year_maxima(year, (block for _, block in pieces), durations_h, rule, source)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -77,7 +77,7 @@ class _Bands:
     name: str
     numbers: list[int]
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
         left, top = int(columns.min()), int(rows.min())
         width, height = int(columns.max()) - left + 1, int(rows.max()) - top + 1
         with gdal_errors(damaged(self.name)):
@@ -91,7 +91,7 @@ class _Bands:
                     _values(dataset.GetRasterBand(number), (left, top, width, height))
                     for number in self.numbers[first : min(first + piece, steps.stop)]
                 ]
-            yield np.stack(values).take(rows - top, axis=1).take(columns - left, axis=2)
+            yield [np.stack(values).take(rows - top, axis=1).take(columns - left, axis=2)]
 
 
 def _values(band: gdal.Band, window: tuple[int, int, int, int]) -> Array:

@@ -7,7 +7,7 @@ import tempfile
 import weakref
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -71,7 +71,7 @@ class _Unpacked:
             )
         self.path = Path(archive.extract(member, folder))
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
         yield from self.source.read(steps, rows, columns)
 
 

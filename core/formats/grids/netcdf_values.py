@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import prod
 from pathlib import Path
@@ -18,7 +17,7 @@ from .source import damaged
 _MOST_VALUES_READ = 2**25
 _VALUES_INFLATED_AT_ONCE = 2**21
 _CHUNKS_AT_ONCE = 1024
-_VALUES_UNPACKED_AT_ONCE = 2**18
+_VALUES_UNPACKED_AT_ONCE = 2**19
 _STEPS_OF_A_RUN = 2**13
 
 
@@ -49,13 +48,18 @@ class Variable:
         name = rain.GetFullName()
         return cls(path.absolute(), file_name, name, axes, _chunk(rain, axes), *packing, known)
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Array]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
+        with gdal_errors(damaged(self.file_name)):
+            rain = open_root(self.path).OpenMDArrayFromFullname(self.name)
         box = [range(index.min(), index.max() + 1) for index in (rows, columns)]
+        for span in self._spans(steps, box):
+            yield self._pieces(self._stored(rain, [span, *box]), rows, columns)
+
+    def _pieces(self, stored: Array, rows: Array, columns: Array) -> Iterator[Array]:
         piece = max(1, _VALUES_UNPACKED_AT_ONCE // (len(rows) * len(columns)))
         in_rows, in_columns = _within(rows), _within(columns)
-        for stored in self._read_ahead(self._spans(steps, box), box):
-            for start in range(0, len(stored), piece):
-                yield self._unpack(stored[start : start + piece], in_rows, in_columns)
+        for start in range(0, len(stored), piece):
+            yield self._unpack(stored[start : start + piece], in_rows, in_columns)
 
     def _spans(self, steps: range, box: list[range]) -> list[range]:
         """Whole chunks where they fit in memory, so that each is inflated only once."""
@@ -67,18 +71,6 @@ class Variable:
         length = min(max(1, along) * self.chunk[0], most)
         firsts = range(steps.start - steps.start % length, steps.stop, length)
         return [range(max(first, steps.start), min(first + length, steps.stop)) for first in firsts]
-
-    def _read_ahead(self, spans: list[range], box: list[range]) -> Iterator[Array]:
-        """GDAL inflates the next span while the caller works on this one."""
-        with gdal_errors(damaged(self.file_name)):
-            rain = open_root(self.path).OpenMDArrayFromFullname(self.name)
-        stored = self._stored(rain, [spans[0], *box])
-        with ThreadPoolExecutor(1) as thread:
-            for span in spans[1:]:
-                coming = thread.submit(self._stored, rain, [span, *box])
-                yield stored
-                stored = coming.result()
-        yield stored
 
     def _stored(self, rain: gdal.MDArray, spans: list[range]) -> Array:
         """Stored values by step, row, column and ``expver`` (ERA5, then its early release)."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import Array
 from ...progress import Progress
 from ...records.calendars import stamps_of
 from ...records.grid_maxima import Block
@@ -33,20 +36,36 @@ def read_steps(
     ``minutes`` keeps only the steps that start within it.
     """
     runs = list(_runs(batches, minutes))
-    done, total = 0, sum(len(steps) for _, steps in runs)
+    starts = [batch.timing.starts[steps.start : steps.stop] for batch, steps in runs]
+    times, done = np.concatenate(starts or [np.array([])]), 0
+    progress(0)
+    reads = _reads(runs)
+    # One thread makes every call to GDAL, and inflates the next read while this one is used.
+    with closing(reads), ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, reads, None)
+        while read := coming.result():
+            coming = thread.submit(next, reads, None)
+            batch, pieces = read
+            calendar = batch.cells.source.calendar
+            for values in pieces:
+                stamps = stamps_of(times[done : done + len(values)], calendar)
+                yield Block(stamps, batch.timing.step_minutes, _depths(values, batch), calendar)
+                done += len(values)
+                progress(done / len(times))
+
+
+def _reads(runs: list[tuple[Batch, range]]) -> Generator[tuple[Batch, Iterable[Array]], None, None]:
     for batch, steps in runs:
-        cells, timing, first = batch.cells, batch.timing, steps.start
-        calendar = cells.source.calendar
-        progress(done / total)
-        for values in cells.source.read(steps, cells.rows, cells.columns):
-            depths = values.reshape(len(values), -1)[:, cells.kept]
-            depths *= timing.unit_mm
-            if np.fmin.reduce(depths, None) < _LEAST_MM or np.fmax.reduce(depths, None) > _MOST_MM:
-                depths[(depths < _LEAST_MM) | (depths > _MOST_MM)] = np.nan
-            starts = stamps_of(timing.starts[first : first + len(depths)], calendar)
-            yield Block(starts, timing.step_minutes, depths, calendar)
-            first, done = first + len(depths), done + len(depths)
-            progress(done / total)
+        for pieces in batch.cells.source.read(steps, batch.cells.rows, batch.cells.columns):
+            yield batch, pieces
+
+
+def _depths(values: Array, batch: Batch) -> Array:
+    depths: Array = values.reshape(len(values), -1)[:, batch.cells.kept]
+    depths *= batch.timing.unit_mm
+    if np.fmin.reduce(depths, None) < _LEAST_MM or np.fmax.reduce(depths, None) > _MOST_MM:
+        depths[(depths < _LEAST_MM) | (depths > _MOST_MM)] = np.nan
+    return depths
 
 
 def _runs(batches: Sequence[Batch], minutes: range | None) -> Iterator[tuple[Batch, range]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
@@ -20,8 +20,9 @@ class Source:
 
     ``lon`` (-180 to 180) and ``lat`` are by column and by row, or both by row and column on a
     rotated grid. ``stamps`` and their ``bounds`` count minutes from 1970 on the file's calendar.
-    ``read(steps, rows, columns)`` yields those consecutive steps in pieces of bounded size, in
-    ``unit``, by step, row and column, NaN where missing. The caller may overwrite them.
+    ``read(steps, rows, columns)`` yields those consecutive steps, one read of the file at a time.
+    Each read unpacks, without GDAL, into pieces of bounded size, in ``unit``, by step, row and
+    column, NaN where missing. The caller may overwrite them.
     ``statistic`` is how ERA5's hours were made into days ("sum", "mean"), "unknown" if they seem
     to have been, and "" if nothing shows it.
     ``chunk`` counts the steps, rows and columns that are stored together. ``path`` is the file
@@ -34,7 +35,7 @@ class Source:
     lon: Array
     lat: Array
     stamps: Array
-    read: Callable[[range, Array, Array], Iterator[Array]]
+    read: Callable[[range, Array, Array], Iterator[Iterable[Array]]]
     calendar: str = STANDARD
     bounds: Array | None = None
     from_grib: bool = False

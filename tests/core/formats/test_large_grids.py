@@ -26,7 +26,7 @@ RAIN_MM[CUT - 3 : CUT + 3] = 80
 DURATIONS_H = [6, 24, 72]
 
 
-def write(path, steps=slice(None), rain_mm=RAIN_MM, chunk=None):
+def write(path, steps=np.s_[:], rain_mm=RAIN_MM, chunk=None):
     dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
     root, axes = dataset.GetRootGroup(), []
     real = gdal.ExtendedDataType.Create(gdal.GDT_Float64)
