@@ -101,6 +101,14 @@ def agreement(ours: Any, theirs: Any, rtol: float, atol: float = 0.0) -> str:
     return f"within {worst:.0e}" if worst else "identical"
 
 
+def growth_line(work: str, large: Run, small: Run, flat_memory: bool = False) -> Line:
+    """For ten times the job. The time is allowed 20% for noise, and flat memory 25%."""
+    ratio = large.seconds / small.seconds
+    holds = ratio <= 12 and (not flat_memory or large.peak_mb <= 1.25 * small.peak_mb)
+    target = "10 × the time" + (", flat memory" if flat_memory else "")
+    return Line(work, large, f"a tenth: {small}", ratio, "", target, holds)
+
+
 def data_path(name: str) -> Path:
     """A file or folder of the real data; skips the row when it is absent."""
     if not (DATA / name).exists():

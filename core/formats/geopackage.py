@@ -13,6 +13,7 @@ import pandas as pd
 from osgeo import gdal, ogr
 
 from ..messages import tr
+from ..progress import SILENT, Progress
 from ..spatial import ground, shapes
 from .gdal_errors import gdal_errors
 from .staging import staged_file
@@ -53,7 +54,10 @@ def point_layer(name: str, table: pd.DataFrame) -> Layer:
 
 
 def write_geopackage(
-    path: Path | str, layers: Iterable[Layer], metadata: Mapping[str, str]
+    path: Path | str,
+    layers: Iterable[Layer],
+    metadata: Mapping[str, str],
+    progress: Progress = SILENT,
 ) -> None:
     """Replace ``path``. Of column names that differ only in case, the later get a suffix."""
     failure = tr("Cannot write {path}. Check the folder and its free space.", path=path)
@@ -61,7 +65,7 @@ def write_geopackage(
         dataset = gdal.GetDriverByName("GPKG").Create(str(scratch), 0, 0, 0, gdal.GDT_Unknown)
         try:
             dataset.StartTransaction()
-            for layer in layers:
+            for layer in progress.over(list(layers)):
                 _write_layer(dataset, layer)
             dataset.CommitTransaction()
             dataset.SetMetadata(dict(metadata))

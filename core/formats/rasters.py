@@ -17,11 +17,13 @@ from ..spatial.pixels import TILE_SIDE, PixelGrid, Tile, tiles
 from .gdal_errors import gdal_errors
 
 NODATA = -9999.0
+_PIXELS_PER_REPORT = 16_384
 OPTIONS = (
     "TILED=YES",
     f"BLOCKXSIZE={TILE_SIDE}",
     f"BLOCKYSIZE={TILE_SIDE}",
     "COMPRESS=DEFLATE",
+    "ZLEVEL=1",
     "PREDICTOR=3",
     "INTERLEAVE=BAND",
     "BIGTIFF=IF_SAFER",
@@ -50,9 +52,11 @@ def write_rasters(
         with gdal_errors(failure):
             for path, items in zip(paths, metadata):
                 rasters.append(_create(path, grid, band_names, items, unit))
-        for tile in progress.over(tiles(grid, area)):
+        every = tiles(grid, area)
+        for index, tile in enumerate(progress.over(every)):
             if len(tile.xy):
-                values = np.reshape(predict(tile.xy), (*filled.shape, len(tile.xy)))
+                share = progress.part(index / len(every), index / len(every))
+                values = _predicted(predict, tile.xy, share).reshape(*filled.shape, -1)
                 filled |= np.isfinite(values).any(axis=2)
                 with gdal_errors(failure):
                     _write_tile(rasters, tile, values)
@@ -63,6 +67,12 @@ def write_rasters(
     finally:
         # Dropping the last reference closes a file, which Windows needs before moving it.
         rasters.clear()
+
+
+def _predicted(predict: Callable[[Array], Array], xy: Array, progress: Progress) -> Array:
+    """In pieces, so that Cancel need not wait for a whole tile."""
+    pieces = np.array_split(xy, -(-len(xy) // _PIXELS_PER_REPORT))
+    return np.hstack([np.reshape(predict(each), (-1, len(each))) for each in progress.over(pieces)])
 
 
 def _create(

@@ -31,7 +31,7 @@ class LMoments(NamedTuple):
 
 def sample_lmoments(samples: Array, *, ascending: bool = False) -> LMoments:
     """Unbiased L-moments along the last axis. Pass ``ascending`` if it is already sorted."""
-    ordered = np.asarray(samples, dtype=float) if ascending else np.sort(samples).astype(float)
+    ordered = np.asarray(samples if ascending else np.sort(samples), dtype=float)
     with np.errstate(all="ignore"):
         # Measured from the smallest value, equal values have an L-scale of exactly zero.
         l1, l2, l3, l4, l5 = np.moveaxis(

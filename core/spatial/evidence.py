@@ -17,6 +17,7 @@ from ..frequency.probability import period_label
 from ..frequency.quantiles import fitted_depths
 from ..frequency.samples import Samples
 from ..messages import InputError, Note, Notes, listing, tr
+from ..progress import SILENT, Progress
 from .area import Area
 from .ground import lonlat_to_xy
 from .regional.drifts import Drift, grid_drift
@@ -61,8 +62,15 @@ class Evidence:
 
     @cached_property
     def model(self) -> RegionalModel:
-        drifts = self.drifts(self.gauge_xy)
-        return RegionalModel(self.samples, self.gauge_xy, drifts, self.family, self.options.seed)
+        return self.fit_model()
+
+    def fit_model(self, progress: Progress = SILENT) -> RegionalModel:
+        """Fill the cache of ``model`` in a way that can be cancelled."""
+        if "model" not in vars(self):
+            xy, seed = self.gauge_xy, self.options.seed
+            model = RegionalModel(self.samples, xy, self.drifts(xy), self.family, seed, progress)
+            vars(self)["model"] = model
+        return vars(self)["model"]
 
     @property
     def notes(self) -> Notes:

@@ -72,7 +72,10 @@ def validate(evidence: Evidence, progress: Progress = SILENT) -> Validation:
 def _fields(evidence: Evidence, progress: Progress) -> dict[str, Field]:
     """A method that the evidence cannot support is left out, unless it was asked for."""
     fields = {}
-    for name in progress.over(METHOD_NAMES):
+    count = len(METHOD_NAMES)
+    for index, name in enumerate(progress.over(METHOD_NAMES)):
+        if name == "regional_kriging":
+            evidence.fit_model(progress.part(index / count, (index + 1) / count))
         try:
             fields[name] = method(name)(evidence)
         except InputError:

@@ -9,10 +9,11 @@ from itertools import product
 from typing import Callable
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import cho_solve_banded, cholesky, cholesky_banded, lapack, solve_triangular
 from scipy.spatial.distance import cdist
 
 from ...arrays import Array
+from ...progress import SILENT, Progress
 
 _RANGE_SHARES = np.geomspace(1 / 48, 4 / 3, 7)  # of the network's diagonal
 _NUGGET_SHARES = (0.0, 0.15, 0.5)
@@ -36,8 +37,14 @@ class Covariance:
 
     def __call__(self, distance_m: Array) -> Array:
         """Without the nugget. Tabulated, as maps ask for it at millions of distances."""
-        steps_per_m, table = self._table
-        return table.take((distance_m * steps_per_m + 0.5).astype(np.intp), mode="clip")
+        return self.at_steps(self.steps(distance_m))
+
+    def steps(self, distance_m: Array) -> Array:
+        """Places in the table, which serve every covariance with the same ranges."""
+        return (distance_m * self._table[0] + 0.5).astype(np.intp)
+
+    def at_steps(self, steps: Array) -> Array:
+        return self._table[1].take(steps, mode="clip")
 
     @property
     def variance(self) -> float:
@@ -57,6 +64,7 @@ def fit_covariance(
     design: Array,
     noise: Callable[[Array], Array],
     usual_sd: float,
+    progress: Progress = SILENT,
 ) -> Covariance:
     """The mean of a grid of covariances, each weighted by its restricted likelihood.
 
@@ -67,12 +75,12 @@ def fit_covariance(
     diagonal_m = max(float(np.hypot(*np.ptp(xy, axis=0))), _SHORTEST_DIAGONAL_M)
     ranges_m, variances = diagonal_m * _RANGE_SHARES, (usual_sd * _SD_RATIOS) ** 2
     likelihood = np.zeros((len(ranges_m), len(_NUGGET_SHARES), len(variances)))
-    for block in _blocks(xy, np.arange(len(xy))):
-        distance_m, errors = cdist(xy[block], xy[block]), noise(block)
+    for block in progress.over(list(_blocks(xy, np.arange(len(xy))))):
+        distance_m, factor = cdist(xy[block], xy[block]), cholesky(noise(block), lower=True)
         columns = np.column_stack([design[block], values[block] - values[block].mean()])
         for (i, range_m), (j, share) in product(enumerate(ranges_m), enumerate(_NUGGET_SHARES)):
             shape = (1 - share) * np.exp(-distance_m / range_m) + share * np.eye(len(block))
-            likelihood[i, j] += _restricted_likelihood(shape, errors, columns, variances)
+            likelihood[i, j] += _restricted_likelihood(shape, factor, columns, variances)
     prior = _SD_RATIOS * np.exp(-_SD_RATIOS)
     prior *= (1 - _PRIOR_OF_NO_SIGNAL) / prior.sum()
     prior[0] = _PRIOR_OF_NO_SIGNAL
@@ -88,16 +96,32 @@ def drift_precision(count: int) -> Array:
     return np.diag([0.0] + [1.0] * (count - 1))
 
 
-def _restricted_likelihood(shape: Array, errors: Array, columns: Array, variances: Array) -> Array:
-    """For each variance, up to a constant. One decomposition serves them all."""
-    eigenvalues, vectors = eigh(shape, errors)
-    rotated = vectors.T @ columns
-    totals = 1 + variances[:, None] * np.maximum(eigenvalues, 0)
-    products = np.einsum("vn,na,nb->vab", 1 / totals, rotated, rotated)
+def _restricted_likelihood(shape: Array, factor: Array, columns: Array, variances: Array) -> Array:
+    """For each variance, up to a constant. ``factor`` is the Cholesky factor of the errors.
+
+    One reduction to a tridiagonal matrix serves all the variances, solved as one banded system.
+    """
+    diagonal, below, rotated = _tridiagonal(shape, factor, columns)
+    bands = np.stack([1 + np.outer(variances, diagonal), np.outer(variances, np.append(below, 0))])
+    banded = cholesky_banded(bands.reshape(2, -1), lower=True)
+    solved = cho_solve_banded((banded, True), np.tile(rotated, (len(variances), 1)))
+    products = rotated.T @ solved.reshape(len(variances), *rotated.shape)
+    log_determinants = 2 * np.log(banded[0]).reshape(len(variances), -1).sum(axis=1)
     products[:, :-1, :-1] += drift_precision(columns.shape[1] - 1)
     normal, cross = products[:, :-1, :-1], products[:, :-1, -1:]
     residual = products[:, -1, -1] - (cross * np.linalg.solve(normal, cross)).sum(axis=(1, 2))
-    return -0.5 * (np.log(totals).sum(axis=1) + np.linalg.slogdet(normal)[1] + residual)
+    return -0.5 * (log_determinants + np.linalg.slogdet(normal)[1] + residual)
+
+
+def _tridiagonal(shape: Array, factor: Array, columns: Array) -> tuple[Array, Array, Array]:
+    """The shape's two diagonals, and the columns, on axes where the errors are independent."""
+    whitened = lapack.dsygst(shape, factor, lower=1)[0]
+    rotated, work = solve_triangular(factor, columns, lower=True), 32 * len(shape)
+    if len(shape) == 1:
+        return whitened[0], np.empty(0), rotated
+    reflectors, diagonal, below, scales, _ = lapack.dsytrd(whitened, lower=1, lwork=work)
+    rotated[1:] = lapack.dormqr("L", "T", reflectors[1:, :-1], scales, rotated[1:], work)[0]
+    return diagonal, below, rotated
 
 
 def _blocks(xy: Array, gauges: Array) -> Iterator[Array]:

@@ -24,7 +24,7 @@ from .variables import to_depths, to_variables
 
 # How much each variable usually varies across a region.
 USUAL_SD = (0.2, 0.12, 0.04)
-_PAIRS_PER_CHUNK = 400_000
+_PAIRS_PER_CHUNK = 120_000
 _STEP = 1e-3
 
 
@@ -57,8 +57,9 @@ class RegionalModel:
                 self._designs[k],
                 partial(self.noise.covariance, k),
                 USUAL_SD[k],
+                progress.part(k / 3, (k + 1) / 3),
             )
-            for k in progress.over(range(3))
+            for k in range(3)
         ]
         self._patches = Patchwork(xy, self._solvers)
 
@@ -67,12 +68,13 @@ class RegionalModel:
 
         def in_patch(solvers: list[FieldKriging], members: Array, rows: Array) -> Array:
             values = np.empty((len(rows), 2, 3))
-            size = _PAIRS_PER_CHUNK // len(members)
+            size = 1 + _PAIRS_PER_CHUNK // len(members)
             for start in range(0, len(rows), size):
                 chunk = rows[start : start + size]
                 distance_m = cdist(xy[chunk], self.xy[members]).astype(np.float32)
+                steps = self.covariances[0].steps(distance_m)
                 for k, solver in enumerate(solvers):
-                    both = solver.predict(distance_m, designs[k][chunk])
+                    both = solver.predict(steps, designs[k][chunk])
                     values[start : start + size, :, k] = np.column_stack(both)
             return values
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import blas, cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 
 from ...arrays import Array
@@ -29,16 +29,18 @@ class FieldKriging:
         residuals = self._whiten @ (values - design @ self._coefficients)
         both = np.column_stack([residuals, self._design])
         # Single precision halves the time of a map, and the errors keep the system well scaled.
-        self._weights = np.hstack([self._whiten.T, self._whiten.T @ both]).astype(np.float32)
+        self._weights = (self._whiten.T @ both).astype(np.float32)
+        self._triangle = np.asfortranarray(self._whiten, dtype=np.float32)
 
-    def predict(self, distance_m: Array, design: Array) -> tuple[Array, Array]:
-        """Estimates and error variances of points at these distances from the gauges."""
-        count = len(self._values)
-        products = self._covariance(distance_m) @ self._weights
-        whitened, unexplained = products[:, :count], design - products[:, count + 1 :]
+    def predict(self, steps: Array, design: Array) -> tuple[Array, Array]:
+        """Estimates and error variances of points, from ``Covariance.steps`` to the gauges."""
+        covariances = self._covariance.at_steps(steps)
+        products = covariances @ self._weights
+        whitened = blas.strmm(1.0, self._triangle, covariances.T, lower=1, overwrite_b=1).T
+        unexplained = design - products[:, 1:]
         variance = self._covariance.variance - np.einsum("ij,ij->i", whitened, whitened)
         variance = variance + ((unexplained @ self._spread) * unexplained).sum(axis=1)
-        return design @ self._coefficients + products[:, count], np.maximum(variance, 0)
+        return design @ self._coefficients + products[:, 0], np.maximum(variance, 0)
 
     def left_out(self) -> tuple[Array, Array, Array, Array]:
         """At each gauge, the estimate from the others and three measures of its error.

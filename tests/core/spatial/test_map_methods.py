@@ -61,7 +61,8 @@ def test_every_family_maps_in_order(name):
 def test_the_closed_form_left_out_equals_a_new_solution():
     model = evidence_of(synthetic_network(25, 3)).model
     distance_m = np.linalg.norm(model.xy[1:] - model.xy[0], axis=1)[None]
-    again = [one.predict(distance_m, np.ones((1, 1))) for one in model._solvers(np.arange(1, 25))]
+    steps = model.covariances[0].steps(distance_m)
+    again = [one.predict(steps, np.ones((1, 1))) for one in model._solvers(np.arange(1, 25))]
     np.testing.assert_allclose(model.left_out()[0], np.array(again)[..., 0].T, rtol=1e-3)
 
 
