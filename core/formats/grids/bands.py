@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...arrays import Array
 from ...messages import InputError, Note, Notes, listing, tr
 from ..gdal_errors import gdal_errors
 from .hints import GridHints
-from .source import NoRainError, Source, damaged, longitudes
+from .source import NoRainError, Read, Source, damaged, longitudes
 
 _VALUES_AT_ONCE = 2**20
 _BANDS_AT_ONCE = 256
@@ -77,7 +78,7 @@ class _Bands:
     name: str
     numbers: list[int]
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Read]:
         left, top = int(columns.min()), int(rows.min())
         width, height = int(columns.max()) - left + 1, int(rows.max()) - top + 1
         with gdal_errors(damaged(self.name)):
@@ -85,13 +86,15 @@ class _Bands:
             # A band may have to be decoded whole, however few of its cells are wanted.
             piece = max(1, _VALUES_AT_ONCE // (dataset.RasterXSize * dataset.RasterYSize))
         piece = min(piece, _BANDS_AT_ONCE)
-        for first in range(steps.start, steps.stop, piece):
+
+        def read_bands(numbers: list[int]) -> list[Array]:
             with gdal_errors(damaged(self.name)):
-                values = [
-                    _values(dataset.GetRasterBand(number), (left, top, width, height))
-                    for number in self.numbers[first : min(first + piece, steps.stop)]
-                ]
-            yield [np.stack(values).take(rows - top, axis=1).take(columns - left, axis=2)]
+                window = left, top, width, height
+                values = [_values(dataset.GetRasterBand(number), window) for number in numbers]
+            return [np.stack(values).take(rows - top, axis=1).take(columns - left, axis=2)]
+
+        for first in range(steps.start, steps.stop, piece):
+            yield partial(read_bands, self.numbers[first : min(first + piece, steps.stop)])
 
 
 def _values(band: gdal.Band, window: tuple[int, int, int, int]) -> Array:

@@ -7,7 +7,7 @@ import tempfile
 import weakref
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -16,7 +16,7 @@ from ...messages import InputError, tr
 from . import bands, netcdf
 from .hints import GridHints
 from .signatures import grid_format, grid_members
-from .source import NoRainError, Source, damaged
+from .source import NoRainError, Read, Source, damaged
 
 
 def describe(path: Path, hints: GridHints) -> list[Source]:
@@ -71,7 +71,7 @@ class _Unpacked:
             )
         self.path = Path(archive.extract(member, folder))
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Read]:
         yield from self.source.read(steps, rows, columns)
 
 

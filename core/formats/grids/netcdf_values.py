@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import prod
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from osgeo import gdal
 
 from ...arrays import Array
 from ..gdal_errors import gdal_errors
-from .source import damaged
+from .source import Read, damaged
 
 _MOST_VALUES_READ = 2**25
 _VALUES_INFLATED_AT_ONCE = 2**21
@@ -48,12 +49,17 @@ class Variable:
         name = rain.GetFullName()
         return cls(path.absolute(), file_name, name, axes, _chunk(rain, axes), *packing, known)
 
-    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Iterable[Array]]:
+    def read(self, steps: range, rows: Array, columns: Array) -> Iterator[Read]:
         with gdal_errors(damaged(self.file_name)):
             rain = open_root(self.path).OpenMDArrayFromFullname(self.name)
+            sizes = [dimension.GetSize() for dimension in rain.GetDimensions()]
         box = [range(index.min(), index.max() + 1) for index in (rows, columns)]
+
+        def read_span(span: range) -> Iterator[Array]:
+            return self._pieces(self._stored(rain, sizes, [span, *box]), rows, columns)
+
         for span in self._spans(steps, box):
-            yield self._pieces(self._stored(rain, [span, *box]), rows, columns)
+            yield partial(read_span, span)
 
     def _pieces(self, stored: Array, rows: Array, columns: Array) -> Iterator[Array]:
         piece = max(1, _VALUES_UNPACKED_AT_ONCE // (len(rows) * len(columns)))
@@ -72,13 +78,12 @@ class Variable:
         firsts = range(steps.start - steps.start % length, steps.stop, length)
         return [range(max(first, steps.start), min(first + length, steps.stop)) for first in firsts]
 
-    def _stored(self, rain: gdal.MDArray, spans: list[range]) -> Array:
+    def _stored(self, rain: gdal.MDArray, sizes: list[int], spans: list[range]) -> Array:
         """Stored values by step, row, column and ``expver`` (ERA5, then its early release)."""
+        start, count = [0] * len(sizes), list(sizes)
+        for axis, span in zip(self.axes, spans):
+            start[axis], count[axis] = span.start, len(span)
         with gdal_errors(damaged(self.file_name)):
-            count = [dimension.GetSize() for dimension in rain.GetDimensions()]
-            start = [0] * len(count)
-            for axis, span in zip(self.axes, spans):
-                start[axis], count[axis] = span.start, len(span)
             stored = rain.ReadAsArray(array_start_idx=start, count=count)
         return np.moveaxis(stored, self.axes, range(len(self.axes))).reshape(*map(len, spans), -1)
 

@@ -39,13 +39,8 @@ def read_steps(
     starts = [batch.timing.starts[steps.start : steps.stop] for batch, steps in runs]
     times, done = np.concatenate(starts or [np.array([])]), 0
     progress(0)
-    reads = _reads(runs)
-    # One thread makes every call to GDAL, and inflates the next read while this one is used.
-    with closing(reads), ThreadPoolExecutor(1) as thread:
-        coming = thread.submit(next, reads, None)
-        while read := coming.result():
-            coming = thread.submit(next, reads, None)
-            batch, pieces = read
+    with closing(_read_ahead(runs)) as reads:
+        for batch, pieces in reads:
             calendar = batch.cells.source.calendar
             for values in pieces:
                 stamps = stamps_of(times[done : done + len(values)], calendar)
@@ -54,10 +49,23 @@ def read_steps(
                 progress(done / len(times))
 
 
-def _reads(runs: list[tuple[Batch, range]]) -> Generator[tuple[Batch, Iterable[Array]], None, None]:
-    for batch, steps in runs:
-        for pieces in batch.cells.source.read(steps, batch.cells.rows, batch.cells.columns):
-            yield batch, pieces
+def _read_ahead(
+    runs: list[tuple[Batch, range]],
+) -> Generator[tuple[Batch, Iterable[Array]], None, None]:
+    """A thread inflates the next read while this one is used. GDAL is never called twice at once.
+
+    Files are opened outside the thread, where HDF5 would print its harmless errors.
+    """
+    ready = None
+    with ThreadPoolExecutor(1) as thread:
+        for batch, steps in runs:
+            for read in batch.cells.source.read(steps, batch.cells.rows, batch.cells.columns):
+                coming = thread.submit(read)
+                if ready:
+                    yield ready
+                ready = batch, coming.result()
+    if ready:
+        yield ready
 
 
 def _depths(values: Array, batch: Batch) -> Array:

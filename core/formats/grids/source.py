@@ -12,6 +12,8 @@ from ...messages import InputError, Notes, tr
 from ...records.calendars import STANDARD
 
 WHOLE_AXIS = 2**30
+# One call to GDAL. What it returns unpacks without GDAL, piece by piece.
+Read = Callable[[], Iterable[Array]]
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,9 @@ class Source:
 
     ``lon`` (-180 to 180) and ``lat`` are by column and by row, or both by row and column on a
     rotated grid. ``stamps`` and their ``bounds`` count minutes from 1970 on the file's calendar.
-    ``read(steps, rows, columns)`` yields those consecutive steps, one read of the file at a time.
-    Each read unpacks, without GDAL, into pieces of bounded size, in ``unit``, by step, row and
-    column, NaN where missing. The caller may overwrite them.
+    ``read(steps, rows, columns)`` opens the file and yields the reads of those consecutive steps.
+    Their pieces are of bounded size, in ``unit``, by step, row and column, NaN where missing.
+    The caller may overwrite them.
     ``statistic`` is how ERA5's hours were made into days ("sum", "mean"), "unknown" if they seem
     to have been, and "" if nothing shows it.
     ``chunk`` counts the steps, rows and columns that are stored together. ``path`` is the file
@@ -35,7 +37,7 @@ class Source:
     lon: Array
     lat: Array
     stamps: Array
-    read: Callable[[range, Array, Array], Iterator[Iterable[Array]]]
+    read: Callable[[range, Array, Array], Iterator[Read]]
     calendar: str = STANDARD
     bounds: Array | None = None
     from_grib: bool = False
