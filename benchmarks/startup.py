@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 
 HEAVY = ("scipy", "pandas", "matplotlib", "pykrige", "lmoments3")
+_ALIVE: list[Any] = []  # Qt objects that must outlive the function
 
 
 def start(with_plugin: bool) -> dict[str, Any]:
     """The imports are here so as to be timed."""
     from qgis.core import QgsApplication
     from qgis.PyQt.QtWidgets import QMainWindow
-    from qgis.testing import start_app
 
-    start_app()
+    _ALIVE.append(QgsApplication([], True))
+    QgsApplication.initQgis()
     sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
     from processing.core.Processing import Processing
 
@@ -37,6 +38,7 @@ def start(with_plugin: bool) -> dict[str, Any]:
 
     plugin = sirba.classFactory(interface)
     plugin.initGui()
+    _ALIVE.extend([interface, plugin])
     return {
         "plugin_s": time.perf_counter() - started,
         "tools": len(plugin.provider.algorithms()),
