@@ -33,6 +33,7 @@ def start(with_plugin: bool) -> dict[str, Any]:
     interface = Interface()
     if not with_plugin:
         return {}
+    sys.dont_write_bytecode = False  # As in QGIS, only the first start compiles the plugin.
     before, started = set(sys.modules), time.perf_counter()
     import sirba
 
