@@ -5,6 +5,7 @@ from __future__ import annotations
 import gettext
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 
 class InputError(Exception):
@@ -25,9 +26,15 @@ class Note:
 Notes = tuple[Note, ...]
 
 
+@cache
+def _catalogue() -> gettext.NullTranslations:
+    """Found once: ``gettext.dgettext`` searches the disk at every call."""
+    return gettext.translation("sirba", gettext.bindtextdomain("sirba"), fallback=True)
+
+
 def tr(template: str, /, **values: object) -> str:
     """Translate a literal template, then fill in its ``{fields}``."""
-    text = gettext.dgettext("sirba", template)
+    text = _catalogue().gettext(template)
     return text.format(**values) if values else text
 
 

@@ -78,7 +78,7 @@ def run_study(
             notes += maps.notes
         steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
         study = Study(scratch, inputs, asked, *steps, tuple(dict.fromkeys(notes)))
-        write_study(study, report_html(study))
+        write_study(study, report_html(study), progress.part(0.95, 0.99))
         progress(1.0)
     return replace(study, folder=folder, maps=maps.moved_to(folder) if maps else None)
 

@@ -20,6 +20,7 @@ from qgis.core import (
 from ..core.formats.geopackage import Layer, point_layer
 from ..core.mapping import MapFile, Maps
 from ..core.messages import InputError, tr
+from ..core.progress import SILENT
 from . import layers, loading, styles
 from .loading import Result
 from .reading import Reading
@@ -73,7 +74,8 @@ class Job(Reading):
         """Fill a sink, unless the user skips it. Once one is written, the run cannot be stopped."""
         if name != "OUTPUT" and not self.has(name):
             return
-        fields, kind, features = layers.to_features(layer)
+        progress = SILENT if self.results else self.progress.part(1, 1)
+        fields, kind, features = layers.to_features(layer, progress)
         if not self.results:
             self.progress(1.0)
         crs = _crs(layer.crs_wkt)

@@ -65,7 +65,9 @@ def to_basin_wkb(source: QgsFeatureSource, transforms: QgsCoordinateTransformCon
     return bytes(basin.asWkb())
 
 
-def to_features(layer: Layer) -> tuple[QgsFields, Any, list[QgsFeature]]:
+def to_features(
+    layer: Layer, progress: Progress = SILENT
+) -> tuple[QgsFields, Any, list[QgsFeature]]:
     """A result's fields, geometry type and features."""
     fields, columns = QgsFields(), []
     for name, column in layer.table.items():
@@ -74,7 +76,9 @@ def to_features(layer: Layer) -> tuple[QgsFields, Any, list[QgsFeature]]:
         columns.append(values)
     wkb_type, geometries = _geometries(layer)
     features = [QgsFeature(fields) for _ in geometries]
-    for feature, geometry, row in zip(features, geometries, zip(*columns)):
+    for count, (feature, geometry, row) in enumerate(zip(features, geometries, zip(*columns))):
+        if count % 2000 == 0:
+            progress(count / len(features))
         feature.setAttributes(list(row))
         feature.setGeometry(geometry)
     return fields, wkb_type, features

@@ -11,6 +11,7 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ..messages import InputError, listing, tr
+from ..progress import SILENT, Progress
 from .cellgrid import Cells, Sheet
 from .gdal_errors import gdal_errors
 from .tables import Source, Table
@@ -29,6 +30,7 @@ def read_sheets(
     encoding: str | None = None,
     separator: str | None = None,
     tab: str | None = None,
+    progress: Progress = SILENT,
 ) -> list[Sheet]:
     """A workbook gives all its sheets, or the one named. The content tells a file's type."""
     if isinstance(source, Table):
@@ -46,7 +48,9 @@ def read_sheets(
         )
     except (OSError, zipfile.BadZipFile) as error:
         raise InputError(f"{_unreadable(source)} ({error})") from error
-    return _workbook(source, driver, tab) if driver else [read_text(source, encoding, separator)]
+    if driver:
+        return _workbook(source, driver, tab)
+    return [read_text(source, encoding, separator, progress)]
 
 
 def _unreadable(path: Path) -> str:

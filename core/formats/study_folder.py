@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..progress import SILENT, Progress
 from ..results import Study
 from ..spatial.ground import WGS84, spatial_reference
 from .geopackage import Layer, point_layer, write_geopackage
@@ -35,12 +36,12 @@ def study_tables(study: Study) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in tables.items() if table is not None}
 
 
-def write_study(study: Study, report_html: str) -> None:
+def write_study(study: Study, report_html: str, progress: Progress = SILENT) -> None:
     """Write all but the maps into the study's folder, which the caller stages."""
-    for name, table in study_tables(study).items():
+    for name, table in progress.part(0, 0.4).over(study_tables(study).items()):
         write_csv(study.folder / f"{name}.csv", table)
     metadata = {"sirba_format": "study", "sirba_format_version": str(FORMAT_VERSION)}
-    write_geopackage(study.folder / "study.gpkg", _layers(study), metadata)
+    write_geopackage(study.folder / "study.gpkg", _layers(study), metadata, progress.part(0.4, 1))
     (study.folder / "report.html").write_text(report_html, encoding="utf-8")
     write_run_record(study.folder / "run.json", study)
 

@@ -15,6 +15,7 @@ from typing import IO, cast
 import pandas as pd
 
 from ..messages import InputError, tr
+from ..progress import SILENT, Progress
 from .cellgrid import Cells, Sheet
 
 MOST_TEXT_BYTES = 4 * 10**9
@@ -29,19 +30,34 @@ _MARKS = {
 }
 
 
-def read_text(path: Path, encoding: str | None = None, separator: str | None = None) -> Sheet:
+class _ReportingText(io.TextIOWrapper):
+    """Lets Cancel through while pandas reads a long file."""
+
+    progress = SILENT
+
+    def read(self, size: int | None = -1) -> str:
+        self.progress(0.0)
+        return super().read(size)
+
+
+def read_text(
+    path: Path,
+    encoding: str | None = None,
+    separator: str | None = None,
+    progress: Progress = SILENT,
+) -> Sheet:
     try:
         with _open(path) as file:
             sample = file.read(_SAMPLE_BYTES)
         try:
-            return _parse(path, sample, encoding or _encoding(sample), separator)
+            return _parse(path, sample, encoding or _encoding(sample), separator, progress)
         except UnicodeDecodeError:
             if encoding or _encoding(sample) != "utf-8":
                 raise
             with _open(path) as file:
                 blocks = iter(lambda: file.read(_SAMPLE_BYTES), b"")
                 accented = next((block for block in blocks if not block.isascii()), b"")
-            return _parse(path, sample, _code_page(accented), separator)
+            return _parse(path, sample, _code_page(accented), separator, progress)
     except (OSError, EOFError, ValueError, LookupError, zlib.error, csv.Error) as error:
         text = tr(
             "Cannot read {name} ({reason}). It may be cut short or damaged. Save it as CSV in "
@@ -83,7 +99,9 @@ def _code_page(sample: bytes) -> str:
     return max(("cp1252", "cp850", "mac_roman"), key=accents)
 
 
-def _parse(path: Path, sample: bytes, encoding: str, separator: str | None) -> Sheet:
+def _parse(
+    path: Path, sample: bytes, encoding: str, separator: str | None, progress: Progress
+) -> Sheet:
     codec = "utf-8-sig" if encoding == "utf-8" else encoding
     text = codecs.getincrementaldecoder(codec)("replace").decode(sample)
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4000])) > 2 or text.startswith("%PDF"):
@@ -93,7 +111,8 @@ def _parse(path: Path, sample: bytes, encoding: str, separator: str | None) -> S
     lines = [line for line in re.split(r"[\r\n]+", text) if line.strip()][:2000]
     if not lines or (len(lines) == 1 and not _GHCN.match(lines[0])):
         return Sheet(path.name, [])
-    with io.TextIOWrapper(_open(path), codec) as file:
+    with _ReportingText(_open(path), codec) as file:
+        file.progress = progress
         if _GHCN.match(lines[0]):
             return Sheet(path.name, _ghcn_columns(file), how={"encoding": encoding})
         separator = separator or _separator(lines)

@@ -77,9 +77,10 @@ def _read_all(
 ) -> list[Part]:
     """Among several files, one that holds no gauge data is named and passed over."""
     files, parts, refusals = list(_files(sources)), [], []
-    for source in progress.over(files):
+    for index, source in enumerate(progress.over(files)):
+        share = progress.part(index / len(files), (index + 1) / len(files))
         try:
-            parts += _read_source(source, hints, notes)
+            parts += _read_source(source, hints, notes, share)
         except NoTableError as error:
             refusals.append(error)
     if refusals and all(part.form == STATIONS for part in parts):
@@ -106,9 +107,10 @@ def _files(sources: Sequence[Source]) -> Iterator[Source]:
         yield from found
 
 
-def _read_source(source: Source, hints: Hints, notes: list[Note]) -> list[Part]:
+def _read_source(source: Source, hints: Hints, notes: list[Note], progress: Progress) -> list[Part]:
     parts, refusals = [], []
-    for sheet in read_sheets(source, hints.encoding, hints.separator, hints.sheet):
+    for sheet in read_sheets(source, hints.encoding, hints.separator, hints.sheet, progress):
+        progress(0.0)
         try:
             parts += [_read(page, hints) for page in find_pages(sheet, hints)]
         except NoTableError as error:

@@ -46,6 +46,7 @@ def screen(
         gauges = replace(gauges, maxima=None, years=None, statistics=None)
     removed = {*ALWAYS_REMOVED, *remove}
     flags = find_flags(gauges, rule, progress.part(0, 0.6))
+    progress(0.6)
     cleaned = without(gauges, [flag for flag in flags if flag.kind in removed])
     if most_wet_missing_days is not None:
         gaps = list(wet_season_gaps(completeness(cleaned, rule), rule, most_wet_missing_days))
@@ -55,6 +56,7 @@ def screen(
     cleaned = replace(cleaned, notes=gauges.notes + notes)
     if fill_radius_km is not None:
         cleaned = fill_gaps(cleaned, fill_radius_km, rule, progress.part(0.7, 0.9))
+    progress(0.9)
     left = (*_scope_notes(gauges, flags), *_count_notes(flags, rule, removed, gone=False))
     return Screening(cleaned, flag_table(flags, rule, removed), completeness(cleaned, rule), left)
 
