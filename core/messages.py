@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gettext
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 
 
 class InputError(Exception):
@@ -26,15 +24,24 @@ class Note:
 Notes = tuple[Note, ...]
 
 
-@cache
-def _catalogue() -> gettext.NullTranslations:
-    """Found once: ``gettext.dgettext`` searches the disk at every call."""
-    return gettext.translation("sirba", gettext.bindtextdomain("sirba"), fallback=True)
+LANGUAGE_KEY = "@language"
+_CATALOGUE: dict[str, str] = {}
+
+
+def use_catalogue(translations: Mapping[str, str]) -> None:
+    """Translate from now on with these texts, keyed by their English. Front ends call this."""
+    _CATALOGUE.clear()
+    _CATALOGUE.update(translations)
+
+
+def language() -> str:
+    """The code of the language in use, such as ``fr``."""
+    return _CATALOGUE.get(LANGUAGE_KEY, "en")
 
 
 def tr(template: str, /, **values: object) -> str:
     """Translate a literal template, then fill in its ``{fields}``."""
-    text = _catalogue().gettext(template)
+    text = _CATALOGUE.get(template, template)
     return text.format(**values) if values else text
 
 

@@ -15,6 +15,7 @@ from ..core.progress import Progress
 from . import example
 from .arguments import parse_arguments
 from .bundled import use_bundled_libraries
+from .language import system_language, use_language
 from .overrides import gauge_hints, grid_hints
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 after bad input."""
     use_bundled_libraries()
+    use_language(system_language())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:

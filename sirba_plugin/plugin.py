@@ -14,6 +14,7 @@ from ..core.messages import InputError, tr
 from . import examples, icons
 from .bundled import use_bundled_libraries
 from .compat import QAction
+from .language import use_language
 from .provider import SirbaProvider
 from .requirements import missing_packages_message
 from .shipped_models import open_basin_storm
@@ -82,6 +83,7 @@ class SirbaPlugin:
 
     def __init__(self, iface: Any) -> None:
         use_bundled_libraries()
+        use_language(QgsApplication.locale())
         self.iface = iface
         self.provider: SirbaProvider | None = None
         self.toolbar: Any = None
