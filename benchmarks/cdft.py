@@ -1,0 +1,93 @@
+"""The figures of docs/cdft.md: ``PYTHONPATH=.venv/plugins python benchmarks/cdft.py DATA``."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sirba.core.formats.gauges import read_gauges
+from sirba.core.formats.model_rain import read_model, read_reference
+from sirba.core.options import Options
+from sirba.core.records.gauges import Gauges
+from sirba.core.records.record import Record
+from sirba.core.scenarios.cdft.analysis import correct_model
+from sirba.core.scenarios.cdft.factors import change_factors
+from sirba.core.scenarios.cdft.periods import daily, during, kept_years
+from sirba.core.scenarios.cdft.series import correct, wet_depths
+from sirba.core.scenarios.cdft.settings import Settings
+
+OPTIONS = Options(durations_h=(24.0,), return_periods=(10.0, 100.0))
+PROBABILITIES = [0.25, 0.5, 0.75, 0.9, 0.95, 0.99]
+ALL_YEARS = range(1900, 2200)
+
+
+def in_years(record: Record, years: list[int]) -> Record:
+    inside = np.isin(record.times.astype("M8[Y]").astype(int) + 1970, years)
+    return replace(record, values=np.where(inside, record.values, np.nan))
+
+
+def error_percent(record: Record, truth: Record) -> float:
+    found, true = (np.quantile(wet_depths(one, 0.1), PROBABILITIES) for one in (record, truth))
+    return float(100 * np.abs(found / true - 1).mean())
+
+
+def split_sample(gauges: Gauges, model: Record | None) -> pd.Series:
+    """Without a model, a synthetic one: the gauge's own rain, flattened and with drizzle."""
+    rows, random = [], np.random.default_rng(0)
+    for name in gauges.names:
+        years, record = kept_years(gauges, name), during(gauges, name, ALL_YEARS, OPTIONS, name)
+        drizzle = random.exponential(0.3, len(record.values))
+        raw = model or replace(record, values=1.2 * record.values**0.75 + drizzle)
+        first, last = years[: len(years) // 2], years[len(years) // 2 :]
+        fitted, truth, target = (
+            in_years(*x) for x in ((record, first), (record, last), (raw, last))
+        )
+        corrected = correct(fitted, in_years(raw, first), target, Settings()).record
+        rows.append([error_percent(one, truth) for one in (target, corrected, fitted)])
+    table = pd.DataFrame(rows, columns=["raw", "corrected", "between halves"])
+    return table.assign(improved=table["corrected"] < table["raw"]).mean()
+
+
+def imposed(gauges: Gauges, model: Record, change: float) -> pd.DataFrame:
+    tables, future = [], replace(model, values=model.values * change)
+    for name in gauges.names:
+        reference = during(gauges, name, ALL_YEARS, OPTIONS, name)
+        records = {"reference": reference, "raw_present": model, "raw_future": future}
+        for role in ("present", "future"):
+            records[role] = correct(reference, model, records[f"raw_{role}"], Settings()).record
+        tables += change_factors(records, OPTIONS)
+    return pd.concat(tables).groupby("return_period")["factor"].agg(["min", "mean", "max"])
+
+
+def main(data: Path) -> None:
+    def files(name: str) -> list[Path]:
+        return sorted((data / "grids" / name).glob("*.nc"))
+
+    era5 = daily(read_reference(files("era5-daily-40yr-matapedia"), None, None, OPTIONS), OPTIONS)
+    canesm = read_model(files("cmip5-noleap-151yr"), era5, 400, OPTIONS)
+    model = canesm.records[canesm.names[0]]
+    niger = daily(read_gauges([data / "gauges/niger-daily/daily.csv.gz"]), OPTIONS)
+    print("Niger, synthetic model", split_sample(niger, None), sep="\n")
+    since_1950 = {
+        name: in_years(one, list(range(1950, 1981))) for name, one in niger.records.items()
+    }
+    recent = daily(Gauges(niger.stations, since_1950), OPTIONS)
+    print("Niger, CanESM2", split_sample(recent, model), sep="\n")
+    print("ERA5, CanESM2", split_sample(era5, model), sep="\n")
+    present = in_years(model, list(range(1981, 2011)))
+    for change in (0.8, 1.2):
+        print(f"ERA5, CanESM2 times {change}", imposed(era5, present, change), sep="\n")
+    other = during(niger, niger.names[0], ALL_YEARS, OPTIONS, "")
+    print("Niger, its first gauge times 1.2", imposed(niger, other, 1.2), sep="\n")
+    settings = Settings(range(1981, 2011), range(2071, 2101), farthest_km=400)
+    scenario = correct_model(era5, canesm, settings, OPTIONS)
+    print(scenario.factors.groupby("return_period").mean(numeric_only=True).round(2).to_string())
+    print(scenario.summary.mean(numeric_only=True), *scenario.notes, sep="\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

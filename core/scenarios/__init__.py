@@ -1,0 +1,1 @@
+"""Rainfall and runoff under another climate."""

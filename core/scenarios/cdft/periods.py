@@ -1,0 +1,72 @@
+"""Daily records, cut down to the usable years of a period."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...messages import InputError, Note, listing, tr
+from ...options import Options
+from ...records.gauges import Gauges
+from ...records.maxima import annual_maxima
+from ...records.record import MINUTES_PER_DAY, Record
+from ...records.screening import without_impossible
+from .settings import years_label
+
+
+def daily(gauges: Gauges, options: Options) -> Gauges:
+    """Screened daily totals, with the table of the years that can be used."""
+    if not gauges.records or gauges.variable != "rain":
+        raise InputError(
+            tr("CDF-t needs records of rain, daily or finer, for the model and the reference.")
+        )
+    steps = {name: record.step_minutes for name, record in gauges.records.items()}
+    notes = []
+    if coarse := [name for name, step in steps.items() if MINUTES_PER_DAY % step]:
+        text = tr("These records cannot give daily totals: {names}.", names=listing(coarse))
+        if len(coarse) == len(steps):
+            raise InputError(text)
+        notes.append(Note(text, warning=True))
+    if min(steps.values()) < MINUTES_PER_DAY:
+        notes.append(Note(tr("Steps shorter than a day were added up into daily totals.")))
+    gauges = without_impossible(gauges.only(set(steps) - set(coarse)))
+    records = {name: _totals(record) for name, record in gauges.records.items()}
+    gauges = replace(gauges, records=records, notes=(*gauges.notes, *notes))
+    return annual_maxima(gauges, (24.0,), options.rule)
+
+
+def kept_years(gauges: Gauges, name: str | None = None) -> list[int]:
+    """The usable years of one series, or of any."""
+    assert gauges.maxima is not None
+    rows = gauges.maxima if name is None else gauges.maxima[gauges.maxima["station"] == name]
+    return sorted(set(rows["year"]))
+
+
+def during(gauges: Gauges, name: str, period: range, options: Options, role: str) -> Record:
+    """The record in this period, with dropped years and other months missing."""
+    years = [year for year in kept_years(gauges, name) if year in period]
+    if len(years) < max(options.min_years, 1):
+        raise InputError(
+            tr(
+                "{role} has {count} usable years in {period}, and {least} are needed",
+                role=role,
+                count=len(years),
+                period=years_label(period),
+                least=options.min_years,
+            )
+        )
+    spans = [options.rule.span(year) for year in years]
+    start, record = spans[0][0], gauges.records[name]
+    values = np.full((spans[-1][1] - start) // record.step, np.nan)
+    for span in spans:
+        first, stop = ((time - start) // record.step for time in span)
+        values[first:stop] = record.between(*span)
+    return Record(start, MINUTES_PER_DAY, values)
+
+
+def _totals(record: Record) -> Record:
+    first, last = record.times[[0, -1]].astype("M8[D]")
+    steps = record.between(first.astype("M8[m]"), (last + 1).astype("M8[m]"))
+    totals = steps.reshape(-1, MINUTES_PER_DAY // record.step_minutes).sum(axis=1)
+    return Record(first.astype("M8[m]"), MINUTES_PER_DAY, totals)
