@@ -1,0 +1,1 @@
+"""Hortonian runoff, routed to one outlet. ``docs/runoff.md`` gives the equations."""

@@ -1,0 +1,114 @@
+"""From the rain in excess to the flow at the outlet, and where the water went."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...messages import Note, Notes, tr
+from ...progress import SILENT, Progress
+from .catchment import Catchment
+from .rain import Rain
+from .waves import drain_planes, route_channel
+
+STEP_MINUTES = 5
+GROWTH = 1.05
+DRAINING_DAYS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Mean discharge between ``edges_s``, which count from the start of the rain's record."""
+
+    edges_s: Array
+    discharge_m3s: Array
+    excess_mm_h: Array
+    volumes_m3: dict[str, float]
+    area_km2: float
+    step_s: int
+    notes: Notes
+
+
+def simulate(
+    basin: Catchment, rain: Rain, step_minutes: int = STEP_MINUTES, progress: Progress = SILENT
+) -> Flow:
+    """The step is shortened, if need be, to divide the rain's."""
+    step_s, rain_s = 60 * math.gcd(step_minutes, rain.step_minutes), 60 * rain.step_minutes
+    edges_s = _edges_s(rain, step_s)
+    rain_steps = edges_s[:-1] // rain_s
+    rows = np.where(np.isin(rain_steps, rain.steps), np.searchsorted(rain.steps, rain_steps), -1)
+    edges_s, area_m2 = edges_s.astype(float), basin["area_km2"] * 1e6
+    conveyance = np.sqrt(basin["slope"]) / basin["hillslope_roughness"]
+    excess_m_s = rain.excess_mm / 1000 / rain_s
+    local_m3, staying_m = drain_planes(
+        edges_s, rows, excess_m_s, basin["hillslope_m"], conveyance, progress.part(0, 0.5)
+    )
+    local_m3 *= area_m2
+    outflow_m3, lost_m3, held_m3 = _channels(basin, edges_s, local_m3, progress.part(0.5, 1))
+    volumes_m3 = {
+        "rain": float(rain.total_mm @ area_m2 / 1000),
+        "infiltration": float(rain.infiltrated_mm @ area_m2 / 1000),
+        "channel_loss": lost_m3,
+        "outflow": float(outflow_m3.sum()),
+        "storage": float(staying_m @ area_m2 + held_m3),
+    }
+    volumes_m3["error"] = 2 * volumes_m3["rain"] - sum(volumes_m3.values())
+    excess_mm_h = np.append(excess_m_s @ area_m2 / area_m2.sum() * 3.6e6, 0.0)[rows]
+    discharge_m3s, area_km2 = outflow_m3 / np.diff(edges_s), float(area_m2.sum() / 1e6)
+    notes = (*basin.notes, *rain.notes, *_notes(volumes_m3))
+    return Flow(edges_s, discharge_m3s, excess_mm_h, volumes_m3, area_km2, step_s, notes)
+
+
+def _edges_s(rain: Rain, step_s: int) -> Array:
+    """Short steps while rain runs off, then steps of 5% of the time since: dry spells are cheap."""
+    parts = 60 * rain.step_minutes // step_s
+    end = len(rain.missing) * parts + DRAINING_DAYS * 86400 // step_s
+    wet = (rain.steps[:, None] * parts + np.arange(parts)).ravel()
+    delays = np.unique((GROWTH ** np.arange(math.log(end, GROWTH) + 1)).astype(np.int64))
+    spells = np.diff(wet, append=end) - 1
+    counts = np.searchsorted(delays, spells)
+    dry = [wet[row] + 1 + delays[: counts[row]] for row in np.flatnonzero(counts)]
+    gaps = np.flatnonzero(np.diff(rain.missing, prepend=False, append=False)) * parts
+    return np.unique(np.concatenate([np.array([0, end]), wet, wet + 1, gaps, *dry])) * step_s
+
+
+def _channels(
+    basin: Catchment, edges_s: Array, local_m3: Array, progress: Progress
+) -> tuple[Array, float, float]:
+    """The outflow in each step, the bed's losses, and what the channels hold at the end.
+
+    A sub-basin's own runoff joins its reach halfway down.
+    """
+    half_m, width_m, spans_s = basin["channel_km"] * 500, basin["width_m"], np.diff(edges_s)
+    conveyance = np.sqrt(basin["channel_slope"]) / basin["channel_roughness"] / width_m ** (2 / 3)
+    loss_m3s = basin["bed_loss_mm_h"] / 3.6e6 * width_m * half_m
+    waiting: dict[int, Array] = {}
+    lost_m3 = held_m3 = 0.0
+    for row in progress.over(basin.order):
+        water_m3 = np.zeros(len(spans_s))
+        for joining_m3 in (waiting.pop(row, 0.0), local_m3[:, row]):
+            inflow_m3 = water_m3 + joining_m3
+            routed_m3 = route_channel(edges_s, inflow_m3, half_m[row], conveyance[row])
+            loss_m3 = np.minimum(routed_m3, loss_m3s[row] * spans_s)
+            held_m3 += float(inflow_m3.sum() - routed_m3.sum())
+            lost_m3 += float(loss_m3.sum())
+            water_m3 = routed_m3 - loss_m3
+        waiting[basin.below[row]] = waiting.get(basin.below[row], 0.0) + water_m3
+    return waiting[-1], lost_m3, held_m3
+
+
+def _notes(volumes_m3: dict[str, float]) -> Notes:
+    shares = {name: volume / (volumes_m3["rain"] or 1) for name, volume in volumes_m3.items()}
+    balance = tr(
+        "Of the rain, {infiltration:.1%} infiltrates, {channel_loss:.1%} is lost in channels, "
+        "{outflow:.1%} reaches the outlet and {storage:.1%} is still on its way.",
+        **shares,
+    )
+    uncalibrated = tr(
+        "These results are uncalibrated, unless you have fitted infiltration, roughness and "
+        "channel losses to measured floods. Do not design on them otherwise."
+    )
+    return Note(balance), Note(uncalibrated, warning=True)
