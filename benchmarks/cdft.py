@@ -63,11 +63,31 @@ def imposed(gauges: Gauges, model: Record, change: float) -> pd.DataFrame:
     return pd.concat(tables).groupby("return_period")["factor"].agg(["min", "mean", "max"])
 
 
+def coverage(runs: int = 100) -> pd.DataFrame:
+    """Three independent synthetic records of 30 years, with a true factor of 1.2."""
+    random, tables, days = np.random.default_rng(0), [], 10957
+
+    def rain(wet_share: float, scale_mm: float) -> Record:
+        depths = scale_mm * random.weibull(0.8, days) * (random.random(days) < wet_share)
+        return Record(np.datetime64("1981-01-01T00:00"), 1440, depths)
+
+    for _ in range(runs):
+        reference, present, future = rain(0.15, 10), rain(0.25, 4), rain(0.25, 4.8)
+        records = {"reference": reference, "raw_present": present, "raw_future": future}
+        for role in ("present", "future"):
+            records[role] = correct(reference, present, records[f"raw_{role}"], Settings()).record
+        tables += change_factors(records, OPTIONS)
+    table = pd.concat(tables)
+    table["covered"] = (table["factor_lower"] <= 1.2) & (table["factor_upper"] >= 1.2)
+    return table.groupby("return_period")[["factor", "covered"]].agg(["mean", "std"])
+
+
 def main(data: Path) -> None:
     def files(name: str) -> list[Path]:
         return sorted((data / "grids" / name).glob("*.nc"))
 
     era5 = daily(read_reference(files("era5-daily-40yr-matapedia"), None, None, OPTIONS), OPTIONS)
+    era5 = era5.only([name for name in era5.names if kept_years(era5, name)])
     canesm = read_model(files("cmip5-noleap-151yr"), era5, 400, OPTIONS)
     model = canesm.records[canesm.names[0]]
     niger = daily(read_gauges([data / "gauges/niger-daily/daily.csv.gz"]), OPTIONS)
@@ -83,6 +103,7 @@ def main(data: Path) -> None:
         print(f"ERA5, CanESM2 times {change}", imposed(era5, present, change), sep="\n")
     other = during(niger, niger.names[0], ALL_YEARS, OPTIONS, "")
     print("Niger, its first gauge times 1.2", imposed(niger, other, 1.2), sep="\n")
+    print("Synthetic, independent periods", coverage(), sep="\n")
     settings = Settings(range(1981, 2011), range(2071, 2101), farthest_km=400)
     scenario = correct_model(era5, canesm, settings, OPTIONS)
     print(scenario.factors.groupby("return_period").mean(numeric_only=True).round(2).to_string())

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sirba.core.formats.model_rain import read_reference
+from sirba.core.formats.grids import open_grid
+from sirba.core.formats.model_rain import read_model, read_reference
 from sirba.core.messages import InputError
 from sirba.core.options import Options
 from sirba.core.records.gauges import Gauges
@@ -86,13 +87,18 @@ def test_a_short_gauge_is_left_out_and_a_dry_model_is_named():
 def test_bad_input_names_its_cause():
     with pytest.raises(InputError, match="km away"):
         correct_model(gauges(a=rain(1)), gauges(40.0, b=rain(2)), Settings(), OPTIONS)
+    settings = Settings(future=parse_years("2071-2100"))
     with pytest.raises(InputError, match="0 usable years in 2071-2100"):
-        settings = Settings(future=parse_years("2071-2100"))
         correct_model(gauges(a=rain(1)), gauges(b=rain(2)), settings, OPTIONS)
     with pytest.raises(InputError, match="not a period"):
         parse_years("2100-2071")
 
 
 def test_a_360_day_year_keeps_its_days_on_real_dates(data):
-    cells = read_reference(list((data / "grids/cmip5-360day").glob("*.nc")), None, None, OPTIONS)
+    paths = list((data / "grids/cmip5-360day").glob("*.nc"))
+    with pytest.raises(InputError, match="smaller extent"):
+        read_reference(paths, None, None, OPTIONS)
+    grid = open_grid(paths)
+    places = pd.DataFrame({"lon": grid.lon[::100], "lat": grid.lat[::100]})
+    cells = read_model(paths, Gauges(places), 50, OPTIONS)
     assert max(np.isfinite(record.values).sum() for record in cells.records.values()) == 360
