@@ -15,6 +15,7 @@ Objective = Callable[[Array, Rows], Array]
 
 _STEPS = 60
 _HALVINGS = 16
+_AT_BOUND = 1e-5  # nearer than this, even the shortest trial step may cross the bound
 _CONVERGED = 1e-7  # the gain that one more step promises
 _STALLED = 1e-3  # the promised gain that may be given up when no step gains anything
 
@@ -40,7 +41,8 @@ def maximise(
             here = points[:, rows]
             value, gradient, hessian = _derivatives(objective, here, rows, spacing[rows])
             smooth = np.isfinite(hessian).all(axis=(1, 2))
-            step = _step(gradient, hessian, here <= low, here >= high, smooth)
+            at_low, at_high = here - low < _AT_BOUND, high - here < _AT_BOUND
+            step = _step(gradient, hessian, at_low, at_high, smooth)
             gain = np.where(smooth, (step * gradient).sum(axis=0) / 2, np.nan)
             step /= np.maximum(2 * np.abs(step).max(axis=0), 1)
             points[:, rows], moved = _climb(objective, here, rows, step, value, (low, high))
@@ -48,7 +50,19 @@ def maximise(
             # Near the edge of the support, differences need a finer spacing.
             spacing[rows[~moved]] /= 10
             rows = rows[~converged[rows] & (spacing[rows] > 5e-8)]
+        _land_on_bounds(objective, points, (low, high))
     return np.where(converged, points, np.nan)
+
+
+def _land_on_bounds(objective: Objective, points: Array, bounds: tuple[Array, Array]) -> None:
+    """Move the variables held just short of a bound onto it, so that callers can tell."""
+    landed = points
+    for bound in bounds:
+        landed = np.where(np.abs(points - bound) < _AT_BOUND, bound, landed)
+    rows = np.flatnonzero((landed != points).any(axis=0))
+    if len(rows):
+        loss = objective(points[:, rows], rows) - objective(landed[:, rows], rows)
+        points[:, rows] = np.where(loss < _STALLED, landed[:, rows], points[:, rows])
 
 
 def _derivatives(

@@ -75,7 +75,11 @@ def _gamma_argument(xi: Array, shape: Array) -> Array:
 
 def _log_maxima(xi: Array, shape: Array, argument: Array) -> Array:
     """Hosking's log g1 to log g4, less log gamma(1 - xi), which the ratios do not need."""
-    return gammaln(argument + xi) - gammaln(argument) + xi * np.log(np.abs(shape))
+    rise = gammaln(argument + xi) - gammaln(argument)
+    # Near the Gumbel law that difference is lost in rounding; the slope at its middle is not.
+    small = np.abs(xi) < 1e-3
+    rise[:, small] = xi[small] * digamma(argument[:, small] + xi[small] / 2)
+    return rise + xi * np.log(np.abs(shape))
 
 
 def _solve(t3: Array, t4: Array) -> tuple[Array, Array]:

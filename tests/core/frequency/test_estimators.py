@@ -105,3 +105,12 @@ def test_the_optimiser_keeps_bounds_and_flags_failure():
     peaks = np.array([0.3, 2.0, np.nan])
     found = maximise(lambda x, rows: -((x[0] - peaks[rows]) ** 2), np.zeros((1, 3)), -1, 1)
     np.testing.assert_allclose(found, [[0.3, 1, np.nan]], atol=1e-6)
+
+
+def test_the_optimiser_slides_along_a_bound_that_it_almost_touches():
+    def ridge(x, rows):
+        return -100 * (x[0] - x[1]) ** 2 - (x[0] - 2) ** 2
+
+    found = maximise(ridge, np.array([[1 - 1e-9], [1.01]]), [-9, -9], [1, 9])
+    assert found[0, 0] == 1
+    assert found[1, 0] == pytest.approx(1, abs=1e-4)
