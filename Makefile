@@ -3,9 +3,10 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
 READY := .venv/ready
 PEERS := .venv-peers
+QT6 := .venv-qt6
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test lint bench zip clean
+.PHONY: setup demo test test-debian13 lint check-qt6 bench zip clean
 
 setup: $(READY)
 
@@ -20,13 +21,28 @@ $(READY): pyproject.toml .ci/bundled.txt .ci/system-packages
 demo: setup
 	$(BIN)/sirba demo --out demo
 
+# Some tests only: make test ARGS="tests/ui -x"
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(ARGS)
+
+# The last commit on QGIS 3.40 and numpy 2, in a chroot. Needs root. Takes ARGS too.
+test-debian13: export PYTEST_ARGS = $(ARGS)
+test-debian13:
+	sh .ci/debian13 test ARGS="$$PYTEST_ARGS"
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=.venv/plugins $(BIN)/mypy -p sirba
+	$(BIN)/bandit --quiet --recursive __init__.py __main__.py core sirba_plugin ui
+
+$(QT6)/ready: .ci/qt6.txt
+	$(SYSTEM_PYTHON) -m venv $(QT6)
+	$(QT6)/bin/python -m pip install --quiet -r .ci/qt6.txt >&2
+	touch $@
+
+check-qt6: setup $(QT6)/ready
+	$(BIN)/python .ci/qt5_names.py | $(QT6)/bin/python .ci/check_qt6.py
 
 $(PEERS)/ready: benchmarks/peers.txt
 	$(SYSTEM_PYTHON) -m venv $(PEERS)
@@ -41,4 +57,4 @@ zip: setup
 	$(BIN)/python .ci/build_zip.py dist
 
 clean:
-	rm -rf .venv $(PEERS) dist demo
+	rm -rf .venv $(PEERS) $(QT6) dist demo

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import fields
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 after bad input."""
     use_bundled_libraries()
+    # GDAL 3.7 and later ask for a choice of error mode. Sirba works in both.
+    warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
     use_language(system_language())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

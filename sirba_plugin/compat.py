@@ -14,10 +14,10 @@ GROUPS_RESULTS = Qgis.QGIS_VERSION_INT >= 33200
 def field(name: str, kind: type) -> QgsField:
     """A field that holds ``int``, ``float`` or ``str`` values."""
     if Qgis.QGIS_VERSION_INT >= 33800:
-        types, text = QtCore.QMetaType.Type, QtCore.QMetaType.Type.QString
-    else:
-        types, text = QtCore.QVariant, QtCore.QVariant.String
-    return QgsField(name, {int: types.LongLong, float: types.Double, str: text}[kind])
+        meta = QtCore.QMetaType.Type
+        return QgsField(name, {int: meta.LongLong, float: meta.Double, str: meta.QString}[kind])
+    old = QtCore.QVariant
+    return QgsField(name, {int: old.LongLong, float: old.Double, str: old.String}[kind])
 
 
 def is_null(value: object) -> bool:

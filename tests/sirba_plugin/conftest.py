@@ -1,5 +1,17 @@
 import pytest
-from qgis.core import QgsCoordinateTransformContext, QgsProject
+from qgis.core import QgsCoordinateTransformContext, QgsLayerTreeModel, QgsProject
+from qgis.gui import QgsLayerTreeView
+from qgis.PyQt import sip
+
+
+@pytest.fixture(scope="session", autouse=True)
+def layers_panel(qgis_iface):
+    """Recent versions of Processing load results through this panel, which pytest-qgis lacks."""
+    view = QgsLayerTreeView()
+    view.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), view))
+    qgis_iface.layerTreeView = lambda: view
+    yield
+    sip.delete(view)
 
 
 @pytest.fixture(scope="module")

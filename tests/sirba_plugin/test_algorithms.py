@@ -110,9 +110,11 @@ def test_maps_are_in_order_when_qgis_adds_them_inside_their_group(run, fitted, p
         bridge.setLayerInsertionPoint(bridge.InsertionPoint((root.findGroups() or [root])[0], 0))
 
     root.addedChildren.connect(follow)
-    run("rainfallmap", load=True, INPUT=fitted, **COARSE)
-    root.addedChildren.disconnect(follow)
-    bridge.setLayerInsertionPoint(bridge.InsertionPoint(root, 0))
+    try:
+        run("rainfallmap", load=True, INPUT=fitted, **COARSE)
+    finally:
+        root.addedChildren.disconnect(follow)
+        bridge.setLayerInsertionPoint(bridge.InsertionPoint(root, 0))
     periods = [node.name().split("-")[0] for node in root.findLayers()]
     assert periods == ["100", "50", "20", "10", "5"]
 

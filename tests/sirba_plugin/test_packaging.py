@@ -1,5 +1,6 @@
 """The ZIP and the wheel, used as a user would: away from the checkout and its environment."""
 
+import configparser
 import os
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ from osgeo import gdal
 ROOT = Path(__file__).resolve().parents[2]
 SYSTEM_PYTHON = Path(sys.base_prefix) / "bin/python3"
 QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+PROFILE = "profil de Hélène"
 USE_BUNDLED = "from sirba.sirba_plugin.bundled import use_bundled_libraries as use; use()\n"
 
 
@@ -56,7 +58,7 @@ def archive(tmp_path_factory):
 @pytest.fixture
 def plugins(archive, tmp_path):
     """The plugins folder of a new QGIS profile, with the ZIP unpacked in it."""
-    folder = tmp_path / "config/profiles/default/python/plugins"
+    folder = tmp_path / PROFILE / "profiles/default/python/plugins"
     shutil.unpack_archive(archive, folder)
     return folder
 
@@ -71,6 +73,20 @@ def test_the_zip_meets_the_rules_of_the_plugin_repository(archive):
     assert not [part for part in parts if part.startswith(".") or part in ("tests", "__pycache__")]
     assert {"metadata.txt", "README.md", "sirba.svg"} <= parts
     assert sum(path.name == "LICENSE" for path in paths) == 3
+
+
+def test_the_metadata_are_complete_but_for_the_addresses(archive):
+    settings = configparser.ConfigParser()  # as the repository reads them: a bare % is refused
+    with zipfile.ZipFile(archive) as opened:
+        settings.read_string(opened.read("sirba/metadata.txt").decode("utf-8"))
+        names = opened.namelist()
+    general = settings["general"]
+    required = ("name", "description", "about", "version", "qgisMinimumVersion", "author")
+    assert all(dict(general)[key.lower()] for key in required)
+    assert "/" not in general["author"]
+    assert {"sirba/__init__.py", "sirba/LICENSE", f"sirba/{general['icon']}"} <= set(names)
+    assert not [name for name in names if ".." in name or "\\" in name]
+    assert len({name.lower() for name in names}) == len(names)
 
 
 def test_the_resource_file_lists_every_icon():
@@ -104,7 +120,7 @@ def test_an_installed_library_wins_over_the_bundled_one(plugins):
 def test_the_study_runs_from_the_zip_in_a_new_profile(plugins, tmp_path):
     script = "from sirba.sirba_plugin.example import GAUGES, CELLS; print(GAUGES); print(CELLS)"
     gauges, cells = run(SYSTEM_PYTHON, "-c", script, folder=plugins).splitlines()
-    profile = {"folder": tmp_path, "QGIS_CUSTOM_CONFIG_PATH": tmp_path / "config"}
+    profile = {"folder": tmp_path, "QGIS_CUSTOM_CONFIG_PATH": tmp_path / PROFILE}
     run(QGIS_PROCESS, "plugins", "enable", "sirba", **profile)
     inputs = [f"INPUT={gauges}", f"GRID={cells}", f"OUTPUT={tmp_path / 'out'}"]
     run(QGIS_PROCESS, "run", "sirba:study", "--", *inputs, **profile)

@@ -105,7 +105,8 @@ def test_a_failing_write_gives_one_message_and_changes_nothing(tmp_path, limit, 
     words = command(STUDY_WITH_SMALL_FILES, example.GAUGES, tmp_path, limit, resolution_m)
     run = subprocess.run(words, capture_output=True, text=True)
     assert run.returncode == 2
-    assert run.stderr.startswith("sirba: Cannot write")
-    assert len(run.stderr.splitlines()) == 1
+    # Under GDAL 3.10, libtiff prints lines of its own, past GDAL's error handler.
+    (message,) = [line for line in run.stderr.splitlines() if not line.startswith("_tiff")]
+    assert message.startswith("sirba: Cannot write")
     assert ".sirba-" not in run.stderr
     assert contents(tmp_path) == earlier
