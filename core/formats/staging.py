@@ -10,7 +10,7 @@ import json
 import os
 import re
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -69,7 +69,9 @@ def staged_file(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _locked_scratch(folder: Path) -> Iterator[Path]:
-    scratch = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder))
+    # Not mkdtemp: on Windows the outputs would inherit its owner-only rights, and keep them.
+    scratch = folder.absolute() / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
+    scratch.mkdir()
     try:
         with (scratch / "lock").open("wb") as lock:
             try_lock(lock)
