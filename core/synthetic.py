@@ -19,34 +19,34 @@ _STORM_DEGREES = 0.5
 _GRID_SHARE = 0.65
 
 
-def stations(random: np.random.Generator) -> pd.DataFrame:
+def stations(generator: np.random.Generator) -> pd.DataFrame:
     """Twelve gauges, scattered about a lattice so that they span the area."""
     lon, lat = np.meshgrid(np.linspace(-0.1, 1.1, 4), np.linspace(13.6, 12.65, 3))
-    lon, lat = ((axis.ravel() + random.uniform(-0.12, 0.12, 12)).round(4) for axis in (lon, lat))
+    lon, lat = ((axis.ravel() + generator.uniform(-0.12, 0.12, 12)).round(4) for axis in (lon, lat))
     names = [f"Synthetic {number:02}" for number in range(1, 13)]
     height = elevation_m(lon, lat).round()
     return pd.DataFrame({"station": names, "lon": lon, "lat": lat, "elevation_m": height})
 
 
-def daily_rain_mm(lon: Array, lat: Array, random: np.random.Generator) -> Array:
+def daily_rain_mm(lon: Array, lat: Array, generator: np.random.Generator) -> Array:
     """Rain by day and place: storms that peak in August, and are heavier to the south."""
     distance = np.hypot(lon[:, None] - lon, lat[:, None] - lat)
     mixing = np.linalg.cholesky(np.exp(-distance / _STORM_DEGREES) + 1e-6 * np.eye(len(lon)))
-    field = random.standard_normal((len(DAYS), len(lon))) @ mixing.T
+    field = generator.standard_normal((len(DAYS), len(lon))) @ mixing.T
     day_of_year = (DAYS - DAYS.astype("M8[Y]")).astype(int)
-    stormy = random.random(len(DAYS)) < 0.65 * np.exp(-0.5 * ((day_of_year - 218) / 42) ** 2)
+    stormy = generator.random(len(DAYS)) < 0.65 * np.exp(-0.5 * ((day_of_year - 218) / 42) ** 2)
     scale_mm = 11.5 * (1 - 0.25 * (lat - 13) + 0.05 * (lon - 0.5))
     rain_mm: Array = stormy[:, None] * scale_mm * np.maximum(field + 0.6, 0) ** 1.5
     return rain_mm
 
 
-def records(names: Array, rain_mm: Array, random: np.random.Generator) -> pd.DataFrame:
+def records(names: Array, rain_mm: Array, generator: np.random.Generator) -> pd.DataFrame:
     """Tidy records with ten short gaps, and five long enough to lose their year."""
     readings = rain_mm.round(1)
     new_years = np.flatnonzero(DAYS.astype("M8[Y]") == DAYS)
-    for length, first in zip([90] * 5 + [7] * 10, random.choice(new_years, 15, replace=False)):
-        start = first + random.integers(250)
-        readings[start : start + length, random.integers(len(names))] = np.nan
+    for length, first in zip([90] * 5 + [7] * 10, generator.choice(new_years, 15, replace=False)):
+        start = first + generator.integers(250)
+        readings[start : start + length, generator.integers(len(names))] = np.nan
     columns = {
         "station": np.repeat(names, len(DAYS)),
         "date": np.tile(DAYS.astype(str).astype(object), len(names)),
@@ -55,10 +55,10 @@ def records(names: Array, rain_mm: Array, random: np.random.Generator) -> pd.Dat
     return pd.DataFrame(columns)
 
 
-def hourly_grid_mm(daily_mm: Array, random: np.random.Generator) -> Array:
+def hourly_grid_mm(daily_mm: Array, generator: np.random.Generator) -> Array:
     """Each day's rain as an eight-hour storm, too light as in a reanalysis; by hour and cell."""
     hourly = np.zeros((len(daily_mm), 24, daily_mm.shape[1]), dtype=np.float32)
-    onset = random.integers(10, 17, len(daily_mm))
+    onset = generator.integers(10, 17, len(daily_mm))
     for hour, share in enumerate((0.15, 0.35, 0.18, 0.1, 0.07, 0.06, 0.05, 0.04)):
         hourly[np.arange(len(daily_mm)), onset + hour] = _GRID_SHARE * share * daily_mm
     return hourly.reshape(-1, daily_mm.shape[1])

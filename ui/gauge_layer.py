@@ -42,8 +42,7 @@ class Network:
     @property
     def durations_h(self) -> list[float]:
         table = self.gauges.statistics if self.gauges.maxima is None else self.gauges.maxima
-        assert table is not None
-        return sorted(map(float, table["duration_h"].unique()))
+        return [] if table is None else sorted(map(float, table["duration_h"].unique()))
 
     @property
     def places(self) -> dict[str, tuple[float, float]]:

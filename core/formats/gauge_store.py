@@ -165,7 +165,8 @@ def _read(path: Path, stations: pd.DataFrame, variable: str) -> Gauges:
     present, wanted = layer_names(path), set(stations["station"])
     with closing(sqlite3.connect(f"{_address(path)}?mode=ro", uri=True)) as database:
         tables = {
-            name: pd.read_sql_query(f"SELECT * FROM {name}", database).iloc[:, 1:]
+            # The names are this module's constants, never the file's.
+            name: pd.read_sql_query(f"SELECT * FROM {name}", database).iloc[:, 1:]  # nosec B608
             for name in (*TABLES, "records", "notes")
             if name in present
         }

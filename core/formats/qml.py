@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
 
 from ..colours import COLOURS, colour_stops
 
@@ -27,7 +27,7 @@ _RASTER = """  <pipe>
           </colorramp>
 {items}
           <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
-              suffix={suffix}/>
+              suffix="{suffix}"/>
         </colorrampshader>
       </rastershader>
     </rasterrenderer>
@@ -64,10 +64,10 @@ def raster_style(minimum: float, maximum: float, unit: str = "mm") -> str:
     """The first band on a continuous scale."""
     stops = colour_stops(minimum, maximum, unit)
     items = "\n".join(
-        f'          <item value="{value}" color="{colour}" alpha="255" label={quoteattr(label)}/>'
+        f'          <item value="{value}" color="{colour}" alpha="255" label="{escape(label)}"/>'
         for value, colour, label in stops
     )
-    suffix = quoteattr(f" {unit}".rstrip())
+    suffix = escape(f" {unit}".rstrip())
     body = _RASTER.format(low=stops[0][0], high=stops[-1][0], items=items, suffix=suffix, **_ramp())
     return _DOCUMENT.format(attributes="", body=body)
 

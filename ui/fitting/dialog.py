@@ -205,7 +205,8 @@ class FittingDialog(QDialog):
             self.storer.start(tr("Storing the fits"), work, partial(self._store, self.case))
 
     def _store(self, case: Case, fits: dict[str, stored.Entry]) -> None:
-        assert self.picker.network is not None  # a change of network drops the task
+        if self.picker.network is None:  # a change of network drops the task
+            return
         try:
             said = choosing.use_fits(self.picker.layer, case, fits, self.picker.network.features)
         except InputError as error:

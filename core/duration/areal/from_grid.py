@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -47,8 +47,7 @@ def grid_maxima(
     places = np.arange(count + len(weights))
     cells = annual_maxima(stream, places, places, durations_h, rule, grid.name)
     sizes, tables = np.concatenate([np.ones(count), (weights > 0).sum(axis=1)]), []
-    assert cells.maxima is not None
-    for year, rows in cells.maxima.groupby("year"):
+    for year, rows in cast("pd.DataFrame", cells.maxima).groupby("year"):
         wide = rows.pivot(index="duration_h", columns="lon", values="rain_mm")
         rain_mm = wide.reindex(index=durations_h, columns=places).to_numpy()
         point_mm = np.hstack([rain_mm[:, :count], areal_means(rain_mm[:, :count], weights)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import pandas as pd
 
@@ -57,10 +58,10 @@ def analyse_peaks(
     windows, left_out = _windows(gauges, options.duration_h)
     usable = replace(gauges.only(windows), notes=())
     checked = annual_maxima(usable, [options.duration_h], options.rule, progress.part(0, 0.4))
-    assert checked.maxima is not None
-    fitted, by_gauge = [], dict(iter(checked.maxima.groupby("station")))
+    maxima = cast("pd.DataFrame", checked.maxima)
+    fitted, by_gauge = [], dict(iter(maxima.groupby("station")))
     for name, window in progress.part(0.4, 1).over(windows.items()):
-        rows = by_gauge.get(name, checked.maxima[:0])
+        rows = by_gauge.get(name, maxima[:0])
         rows = rows[~rows["year"].isin(list((without_years or {}).get(name, ())))]
         try:
             fitted.append(_gauge(checked, name, rows, window, independence, options, settings))
