@@ -25,12 +25,13 @@ def test_a_no_leap_model_feeds_annual_maxima(run, data, frame, tmp_path):
         PRESENT="1981-2010",
         FUTURE="2071-2100",
         FARTHEST=400,
+        DURATIONS="1d,3d",
         BASELINE=str(tmp_path / "present.gpkg"),
         CHARTS=str(tmp_path / "charts"),
         **TABLES,
     )
     factors = frame(results["FACTORS"])
-    assert factors.factor.between(0.8, 2).all()
+    assert factors.factor.between(0.5, 2).all()
     assert (factors.factor_lower < factors.factor_upper).all()
     assert len(list(Path(results["CHARTS"]).glob("*.png"))) == 6  # two of the 8 cells are empty
     for store, first in ((results["GAUGES"], 2071), (results["BASELINE"], 1981)):

@@ -73,7 +73,7 @@ def correct_model(
         raise InputError(tr("No place can be corrected: {causes}.", causes=listing(failures, 3)))
     summary = pd.DataFrame(rows)
     factors = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"station": []})
-    notes = [*reference.notes, *model.notes, _origin(present, settings)]
+    notes = [*dict.fromkeys((*reference.notes, *model.notes)), _origin(present, settings)]
     if failures:
         notes.append(Note(tr("Left out: {causes}.", causes=listing(failures, 30)), warning=True))
     stations = reference.only(series).stations[["station", "lon", "lat"]]

@@ -50,6 +50,12 @@ def cautions(summary: pd.DataFrame, factors: pd.DataFrame) -> Iterator[Note]:
     if len(factors):
         text = tr("Some change factors or limits are empty: too few years, or no fit")
         yield from _note(text, factors["station"][factors["factor_lower"].isna()], warning=True)
+        off = (factors["present_mm"] / factors["reference_mm"] - 1).abs() > 0.15
+        text = tr(
+            "A corrected T-year depth of the present is more than 15% from the reference's. "
+            "For design, multiply the reference's depth by the change factor"
+        )
+        yield from _note(text, factors["station"][off], warning=True)
         apart = (factors["factor"] / factors["raw_factor"] - 1).abs() > 0.2
         text = tr("A change factor is more than 20% from the uncorrected model's (raw_factor)")
         yield from _note(text, factors["station"][apart], warning=True)

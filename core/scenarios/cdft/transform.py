@@ -10,7 +10,9 @@ from ...arrays import Array
 
 FEWEST_WET_DAYS = 30
 _YEAR_DAYS = 365
-_TAIL_SHARE, _FEWEST_IN_TAIL = 0.05, 10
+_TAIL_SHARE, _FEWEST_IN_TAIL = 0.1, 10
+# Chance in the model's change would inflate the future's extremes, so it is taken over more days.
+_CHANGE_WET_DAYS, _CHANGE_REACH_DAYS = 600, 60
 
 
 class WetDays(NamedTuple):
@@ -20,18 +22,18 @@ class WetDays(NamedTuple):
     days: Array
 
 
-def transform(reference: Array, present: Array, target: Array) -> Array:
-    """The corrected depths of ``target``. All three are positive and ascending.
+def transform(reference: Array, target: Array, before: Array, after: Array) -> Array:
+    """The corrected depths of ``target``. All samples are positive and ascending.
 
     CDF-t gives the target the law F_ref(Q_present(F_target(x))). Its quantiles are those of the
     reference, moved by the model's change Q_target(F_present(x)). The model is first scaled to
-    the reference's mean, so that the two cover the same depths.
+    the reference's mean, so that the two cover the same depths. ``before`` and ``after`` are the
+    samples of the present and of the target that measure the change.
     """
-    ranks = sum(np.searchsorted(target, target, side) for side in ("left", "right")) / 2
+    ranks = (np.searchsorted(target, target) + np.searchsorted(target, target, "right")) / 2
     depths = quantiles(reference, ranks / len(target))
-    scale = reference.mean() / present.mean()
-    changed: Array = depths * _change(present, target, depths / scale)
-    return np.maximum.accumulate(changed)
+    scale = reference.mean() / before.mean()
+    return np.sort(depths * _change(before, after, depths / scale))
 
 
 def quantiles(sample: Array, probabilities: Array) -> Array:
@@ -61,16 +63,21 @@ def seasonal_transform(
         gaps = [away[each] for each in days]
         inside = gaps[2] <= half
         if inside.any():
-            reach = max(half, *(_reach(each) for each in gaps))
-            corrected = transform(*(each[gap <= reach] for each, gap in zip(depths, gaps)))
+            reach = max(half, *(_reach(gap, FEWEST_WET_DAYS) for gap in gaps))
+            ample = max(_reach(gap, _CHANGE_WET_DAYS) for gap in gaps[1:])
+            wide = max(reach, min(ample, _CHANGE_REACH_DAYS))
+            chosen = ((0, reach), (2, reach), (1, wide), (2, wide))
+            corrected = transform(*(depths[index][gaps[index] <= most] for index, most in chosen))
             totals[inside] += corrected[inside[gaps[2] <= reach]]
             counts[inside] += 1
     means: Array = (totals / counts)[np.argsort(orders[2])]
     return means
 
 
-def _reach(gaps_days: Array) -> float:
-    return float(np.partition(gaps_days, FEWEST_WET_DAYS - 1)[FEWEST_WET_DAYS - 1])
+def _reach(gaps_days: Array, wet_days: int) -> float:
+    """The half-width of the window that holds this many wet days, or all that there are."""
+    last = min(wet_days, len(gaps_days)) - 1
+    return float(np.partition(gaps_days, last)[last])
 
 
 def _change(present: Array, target: Array, depths_mm: Array) -> Array:

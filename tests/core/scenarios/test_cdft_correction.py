@@ -70,7 +70,7 @@ def test_an_imposed_change_is_kept_beyond_the_reference():
 def test_a_longer_sample_is_extrapolated_not_capped():
     random = np.random.default_rng(0)
     reference, model = np.sort(random.exponential(10, 100)), np.sort(random.exponential(3, 3000))
-    largest = transform(reference, model, model)[-10:]
+    largest = transform(reference, model, model, model)[-10:]
     assert (np.diff(largest) > 0).all()
     assert reference.max() < largest[-1] < 2.5 * reference.max()
 
