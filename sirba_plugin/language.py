@@ -20,7 +20,7 @@ def use_language(name: str | None) -> None:
 
 
 def system_language() -> str | None:
-    """The user's locale outside QGIS. Windows has no variable for it, and says ``French_France``."""
+    """The locale outside QGIS. Windows has no variable for it, and says ``French_France``."""
     names = (os.environ.get(key) for key in ("LC_ALL", "LC_MESSAGES", "LANG"))
     try:
         return next(filter(None, names), None) or locale.getlocale()[0]

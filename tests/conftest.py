@@ -6,6 +6,7 @@ import pytest
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 # Tests of the cache give it a folder of their own. None may touch the user's.
 os.environ["SIRBA_CACHE"] = "off"
+os.environ["SIRBA_LANGUAGE"] = "en"
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
