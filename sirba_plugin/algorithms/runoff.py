@@ -53,13 +53,14 @@ class Runoff(SirbaAlgorithm):
         )
 
     def inputs(self) -> list[Any]:
+        step = tr("Time step in minutes (0: 1 for a design storm, 5 for records)")
         numbers = [
             parameters.number("INFILTRATION", tr("Infiltration rate (mm/h)"), None),
             parameters.number("HILLSLOPE_ROUGHNESS", tr("Manning's n of hillslopes"), 0.05),
             parameters.number("CHANNEL_ROUGHNESS", tr("Manning's n of channels"), 0.035),
             parameters.number("BED_LOSS", tr("Loss through channel beds (mm/h)"), 0),
             parameters.number("HILLSLOPE_LENGTH", tr("Length of hillslopes (m)"), None),
-            parameters.number("WIDTH", tr("Width of channels (m)"), None),
+            parameters.number("WIDTH", tr("Flooded width of channels (m)"), None),
         ]
         return [
             parameters.source("SUBBASINS", tr("Sub-basins, or one basin"), parameters.POLYGONS),
@@ -70,7 +71,7 @@ class Runoff(SirbaAlgorithm):
             parameters.number("LENGTH", tr("Longest flow path of a single basin (km)"), None),
             parameters.number("SLOPE", tr("Slope of a single basin (m/m)"), None),
             *map(_field, numbers),
-            parameters.advanced(parameters.integer("STEP", tr("Time step (minutes)"), 5, 1, 60)),
+            parameters.advanced(parameters.integer("STEP", step, 0, 0, 60)),
         ]
 
     def outputs(self) -> list[Any]:

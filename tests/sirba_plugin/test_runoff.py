@@ -48,3 +48,24 @@ def test_what_is_lacking_is_named(run, sample, storm):
         run("runoff", SUBBASINS=str(sample.basin), INFILTRATION=10)
     with pytest.raises(QgsProcessingException, match="length_km is missing"):
         run("runoff", SUBBASINS=str(sample.basin), STORM=storm, INFILTRATION=10)
+
+
+def test_a_design_storm_and_a_network_of_gauges_are_taken(run, frame, sample, maxima):
+    basin = {"SUBBASINS": str(sample.basin), "LENGTH": 150, "SLOPE": 0.005, **OUTPUTS}
+    depths = run("ddf", INPUT=maxima, TABLE="TEMPORARY_OUTPUT")["TABLE"]
+    design = run("designstorm", INPUT=depths, STATION="Synthetic 01")
+    results = run("runoff", STORM=design["OUTPUT"], INFILTRATION=0, STEP=30, **basin)
+    assert frame(results["BALANCE"])["depth_mm"][3] == pytest.approx(design["TOTAL"], rel=0.005)
+    records = {"INPUT": str(sample.records), "STATIONS": str(sample.stations)}
+    results = run("runoff", INFILTRATION=1.5, STEP=60, **records, **basin)
+    assert len(frame(results["PEAKS"])) > 10
+    assert abs(frame(results["BALANCE"])["percent_of_rain"].iloc[-1]) < 1e-6
+
+
+def test_simulated_storms_give_a_peak_a_season(run, frame, sample, tmp_path):
+    model = run("fitstorms", INPUT=str(sample.records), STATIONS=str(sample.stations))["OUTPUT"]
+    gauges = run("simulatestorms", INPUT=model, SEASONS=3)["GAUGES"]
+    basin = {"SUBBASINS": str(sample.basin), "LENGTH": 150, "SLOPE": 0.005, "INFILTRATION": 5}
+    outputs = {**OUTPUTS, "CHART": str(tmp_path / "simulated.png")}
+    results = run("runoff", INPUT=gauges, HILLSLOPE_LENGTH=500, **basin, **outputs)
+    assert list(frame(results["PEAKS"])["rain_mm"] > 0) == [True] * 3

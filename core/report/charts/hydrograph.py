@@ -27,14 +27,17 @@ def flood_chart(figure: Figure, hydrograph: pd.DataFrame, peaks: pd.DataFrame) -
         titles.append((tr("Year"), tr("Annual peak (m³/s)")))
     rain, river, *others = panels(figure, *titles)
     start_h, end_h = (flood[name].to_numpy() - origin_h for name in ("start_h", "end_h"))
-    rain.bar(start_h, flood["excess_mm_h"], end_h - start_h, align="edge", color=colour(5), lw=0)
+    excess_mm_h = flood["excess_mm_h"].to_numpy()
+    edges_h = np.column_stack([start_h, end_h]).ravel()
+    rain.fill_between(edges_h, excess_mm_h.repeat(2), color=colour(5), lw=1)
     (line,) = river.plot((start_h + end_h) / 2, flood["discharge_m3s"].to_numpy(), color=colour(0))
-    for axes in (rain, river):
-        axes.set(xlim=(0, end_h[-1]), ylim=(0, None))
+    rain_end_h = end_h[excess_mm_h > 0].max(initial=end_h[0])
+    rain.set(xlim=(0, min(end_h[-1], 5 * rain_end_h)), ylim=(0, None))
+    river.set(xlim=(0, end_h[-1]), ylim=(0, None))
     for axes in others:
         axes.bar(peaks["year"], peaks["rain_mm"], color=colour(0))
         axes.locator_params(axis="x", integer=True, nbins=5, min_n_ticks=1)
-    label = tr("Peak {peak:,.1f} m³/s (uncalibrated)", peak=flood["discharge_m3s"].max())
+    label = tr("Peak {peak:.1f} m³/s (uncalibrated)", peak=flood["discharge_m3s"].max())
     entries: list[Entry] = [(line, label)]
     finish(figure, entries)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
@@ -13,7 +14,7 @@ from ...duration.design_places import numbers, require_columns
 from ...messages import InputError, Note, Notes, listing, tr
 from ...terrain.concentration import LEAST_SLOPE
 
-SHORTEST_HILLSLOPE_M = 50.0
+SHORTEST_HILLSLOPE_M, LONG_HILLSLOPE_M = 50.0, 2000.0
 MAY_BE_ZERO = ("infiltration_mm_h", "bed_loss_mm_h", "channel_km", "slope", "channel_slope")
 
 
@@ -56,14 +57,14 @@ def catchment(frame: pd.DataFrame, settings: Settings) -> Catchment:
     hillslope_m = 500 * table["area_km2"] / table["length_km"]
     derived = {
         "hillslope_m": hillslope_m.clip(lower=SHORTEST_HILLSLOPE_M),
-        "width_m": 2 * drained_km2**0.4,
+        "width_m": 10 * drained_km2**0.4,
     }
     for name in ("infiltration_mm_h", "hillslope_roughness", "channel_roughness", "bed_loss_mm_h"):
         table[name] = _values(frame, settings, name, None)
     for name, values in derived.items():
         table[name] = _values(frame, settings, name, values)
     _check(table, frame, settings)
-    notes = []
+    notes = list(_cautions(table, frame))
     if (table[["slope", "channel_slope"]] < LEAST_SLOPE).to_numpy().any():
         notes.append(Note(tr("The flattest slopes were raised to {slope:g}.", slope=LEAST_SLOPE)))
     for name in ("slope", "channel_slope"):
@@ -77,6 +78,23 @@ def catchment(frame: pd.DataFrame, settings: Settings) -> Catchment:
         width=table["width_m"][order[-1]],
     )
     return Catchment(table, below, order, (Note(text), *notes))
+
+
+def _cautions(table: pd.DataFrame, frame: pd.DataFrame) -> Iterator[Note]:
+    drained_km2 = numbers(frame, ["drained_km2"])["drained_km2"].max()
+    if drained_km2 > 1.02 * table["area_km2"].sum():
+        text = tr(
+            "The outlet drains {area:.5g} km², but some of its sub-basins are not in the input. "
+            "Their water is left out.",
+            area=drained_km2,
+        )
+        yield Note(text, warning=True)
+    if np.average(table["hillslope_m"], weights=table["area_km2"]) > LONG_HILLSLOPE_M:
+        text = tr(
+            "Water does not run as a sheet for kilometres, so floods may be too slow and too low. "
+            "Use smaller sub-basins, or give the length of hillslopes."
+        )
+        yield Note(text, warning=True)
 
 
 def _links(frame: pd.DataFrame) -> tuple[list[int], list[int]]:

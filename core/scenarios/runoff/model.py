@@ -14,7 +14,9 @@ from .catchment import Catchment
 from .rain import Rain
 from .waves import drain_planes, route_channel
 
-STEP_MINUTES = 5
+STORM_STEP_MINUTES, RECORD_STEP_MINUTES = 1, 5
+SHARP_PEAK = 0.95
+FASTEST_M_S = 5.0
 GROWTH = 1.05
 DRAINING_DAYS = 60
 
@@ -33,9 +35,12 @@ class Flow:
 
 
 def simulate(
-    basin: Catchment, rain: Rain, step_minutes: int = STEP_MINUTES, progress: Progress = SILENT
+    basin: Catchment, rain: Rain, step_minutes: int = 0, progress: Progress = SILENT
 ) -> Flow:
-    """The step is shortened, if need be, to divide the rain's."""
+    """The step is shortened, if need be, to divide the rain's. With 0, it is chosen."""
+    step_minutes = step_minutes or (
+        STORM_STEP_MINUTES if rain.start is None else RECORD_STEP_MINUTES
+    )
     step_s, rain_s = 60 * math.gcd(step_minutes, rain.step_minutes), 60 * rain.step_minutes
     edges_s = _edges_s(rain, step_s)
     rain_steps = edges_s[:-1] // rain_s
@@ -58,7 +63,14 @@ def simulate(
     volumes_m3["error"] = 2 * volumes_m3["rain"] - sum(volumes_m3.values())
     excess_mm_h = np.append(excess_m_s @ area_m2 / area_m2.sum() * 3.6e6, 0.0)[rows]
     discharge_m3s, area_km2 = outflow_m3 / np.diff(edges_s), float(area_m2.sum() / 1e6)
-    notes = (*basin.notes, *rain.notes, *_notes(volumes_m3))
+    sharp = _peak_notes(discharge_m3s) if step_s > 60 else ()
+    notes = (
+        *basin.notes,
+        *rain.notes,
+        *sharp,
+        *_speed_notes(basin, discharge_m3s.max()),
+        *_notes(volumes_m3),
+    )
     return Flow(edges_s, discharge_m3s, excess_mm_h, volumes_m3, area_km2, step_s, notes)
 
 
@@ -98,6 +110,32 @@ def _channels(
             water_m3 = routed_m3 - loss_m3
         waiting[basin.below[row]] = waiting.get(basin.below[row], 0.0) + water_m3
     return waiting[-1], lost_m3, held_m3
+
+
+def _peak_notes(discharge_m3s: Array) -> Notes:
+    top = int(discharge_m3s.argmax())
+    around_m3s = discharge_m3s[max(top - 1, 0) : top + 2]
+    if around_m3s.min() >= SHARP_PEAK * around_m3s.max():
+        return ()
+    text = tr(
+        "The largest flood changes sharply from one time step to the next, so its peak may be "
+        "too low. Compare with a step of 1 minute."
+    )
+    return (Note(text, warning=True),)
+
+
+def _speed_notes(basin: Catchment, peak_m3s: float) -> Notes:
+    last = basin.table.iloc[basin.order[-1]]
+    conveyance = math.sqrt(last["channel_slope"]) / last["channel_roughness"]
+    speed_m_s = conveyance**0.6 * (peak_m3s / last["width_m"]) ** 0.4
+    if speed_m_s <= FASTEST_M_S or last["channel_km"] == 0:
+        return ()
+    text = tr(
+        "The peak runs at {speed:.1f} m/s in the last channel, which few rivers reach. Check the "
+        "roughness, and give the flooded width with the floodplain.",
+        speed=speed_m_s,
+    )
+    return (Note(text, warning=True),)
 
 
 def _notes(volumes_m3: dict[str, float]) -> Notes:

@@ -64,7 +64,8 @@ def gauge_rain(
         raise InputError(tr("Runoff needs records of rain, not maxima, statistics or discharge."))
     gauges = without_impossible(replace(gauges, notes=()))
     places, notes = _usable(gauges)
-    weights, remarks = (np.ones((1, len(basin.table))), ())
+    weights: Array = np.ones((1, len(basin.table)))
+    remarks: Notes = ()
     if len(places) > 1 or places[["lon", "lat"]].notna().to_numpy().all():
         weights, remarks = _weights(places, polygons_wkb)
     used = weights.any(axis=1)

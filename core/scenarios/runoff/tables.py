@@ -18,13 +18,15 @@ LEAST_SHARE_OF_PEAK = 0.001
 
 
 def hydrograph(flow: Flow, rain: Rain) -> pd.DataFrame:
-    """Steps with neither excess rain nor a thousandth of the largest peak are left out."""
+    """Spells with neither excess rain nor a thousandth of the largest peak are left out."""
     discharge_m3s, edges_h = _known_m3s(flow, rain), flow.edges_s / 3600
     columns = {"start_h": edges_h[:-1], "end_h": edges_h[1:], "excess_mm_h": flow.excess_mm_h}
     table = pd.DataFrame({**columns, "discharge_m3s": discharge_m3s})
     low = discharge_m3s <= LEAST_SHARE_OF_PEAK * flow.discharge_m3s.max()
     kept = ~low | (flow.excess_mm_h > 0)
-    kept[: 1 if rain.start is not None else int(np.argmax(~low)) + 1] = True
+    # The steps beside a flood stay, so that a line through the rows starts and ends near zero.
+    kept = np.convolve(kept, np.ones(3))[1:-1] > 0
+    kept[: 1 if rain.start is not None else np.flatnonzero(kept).max(initial=0) + 1] = True
     table = table[kept].reset_index(drop=True)
     if rain.start is not None:
         table.insert(0, "time", _times(flow, rain)[kept].astype(str))

@@ -35,7 +35,6 @@ def test_steady_rain_on_a_plane_follows_the_analytic_wave():
     celerity = 5 / 3 * alpha**0.6 * (shares * rate * 300) ** 0.4
     falling = np.interp(times, 7200 + 300 * (1 - shares) / celerity, shares)
     errors = abs(flow.discharge_m3s / (rate * 5e6) - np.where(times < 7200, rising, falling))
-    print("plane", errors.max(), errors[times < 14400].mean(), errors[:25].max())
     assert flow.discharge_m3s.max() == pytest.approx(rate * 5e6, rel=1e-3)
     assert errors[:25].max() < 0.005
     assert errors[times < 14400].mean() < 0.01
@@ -53,7 +52,6 @@ def test_a_branching_network_gives_back_its_water(loss):
     basin = catchment(TREE, Settings(12, bed_loss_mm_h=loss))
     flow = simulate(basin, storm_rain(storm([1, 20, 9, 0, 0, 14], 10), basin))
     volumes, excess_m3 = flow.volumes_m3, (18 + 7 + 12) * 15e3
-    print("balance", volumes)
     assert volumes["outflow"] + volumes["channel_loss"] == pytest.approx(excess_m3, rel=1e-3)
     assert abs(volumes["error"]) < 1e-9 * volumes["rain"]
     assert (volumes["channel_loss"] > 0.01 * excess_m3) == bool(loss)
@@ -67,6 +65,15 @@ def test_steady_flow_is_the_excess_less_the_loss_of_the_beds():
     wet_m = 4000 + (2000 + 3000 + 50) / 2
     expected = (12 * 20 + 10 + 2 * 30) / 3.6 - 100 / 3.6e6 * 10 * wet_m
     assert flow.discharge_m3s.max() == pytest.approx(expected, rel=1e-3)
+
+
+def test_doubtful_set_ups_are_warned_of():
+    basin = catchment(TREE.assign(drained_km2=40), Settings(0, hillslope_m=3000))
+    assert [note.warning for note in basin.notes] == [False, True, True]
+    quick = catchment(TREE, Settings(0, hillslope_m=50, width_m=5))
+    notes = simulate(quick, storm_rain(storm([30], 10), quick), 10).notes
+    assert any("sharply" in note.text for note in notes)
+    assert any("few rivers" in note.text for note in notes)
 
 
 def test_gaps_are_not_dry():
