@@ -32,7 +32,7 @@ def flood_chart(figure: Figure, hydrograph: pd.DataFrame, peaks: pd.DataFrame) -
     rain.fill_between(edges_h, excess_mm_h.repeat(2), color=colour(5), lw=1)
     (line,) = river.plot((start_h + end_h) / 2, flood["discharge_m3s"].to_numpy(), color=colour(0))
     rain_end_h = end_h[excess_mm_h > 0].max(initial=end_h[0])
-    rain.set(xlim=(0, min(end_h[-1], 5 * rain_end_h)), ylim=(0, None))
+    rain.set(xlim=(0, min(end_h[-1], 15 * rain_end_h)), ylim=(0, None))
     river.set(xlim=(0, end_h[-1]), ylim=(0, None))
     for axes in others:
         axes.bar(peaks["year"], peaks["rain_mm"], color=colour(0))

@@ -15,7 +15,6 @@ from .rain import Rain
 from .waves import drain_planes, route_channel
 
 STORM_STEP_MINUTES, RECORD_STEP_MINUTES = 1, 5
-SHARP_PEAK = 0.95
 FASTEST_M_S = 5.0
 GROWTH = 1.05
 DRAINING_DAYS = 60
@@ -63,11 +62,10 @@ def simulate(
     volumes_m3["error"] = 2 * volumes_m3["rain"] - sum(volumes_m3.values())
     excess_mm_h = np.append(excess_m_s @ area_m2 / area_m2.sum() * 3.6e6, 0.0)[rows]
     discharge_m3s, area_km2 = outflow_m3 / np.diff(edges_s), float(area_m2.sum() / 1e6)
-    sharp = _peak_notes(discharge_m3s) if step_s > 60 else ()
     notes = (
         *basin.notes,
         *rain.notes,
-        *sharp,
+        *_step_notes(step_s),
         *_speed_notes(basin, discharge_m3s.max()),
         *_notes(volumes_m3),
     )
@@ -112,16 +110,13 @@ def _channels(
     return waiting[-1], lost_m3, held_m3
 
 
-def _peak_notes(discharge_m3s: Array) -> Notes:
-    top = int(discharge_m3s.argmax())
-    around_m3s = discharge_m3s[max(top - 1, 0) : top + 2]
-    if around_m3s.min() >= SHARP_PEAK * around_m3s.max():
-        return ()
+def _step_notes(step_s: int) -> Notes:
     text = tr(
-        "The largest flood changes sharply from one time step to the next, so its peak may be "
-        "too low. Compare with a step of 1 minute."
+        "Steps of {minutes} minutes can lower a sharp peak by 10% or more. On a basin that "
+        "responds within hours, compare with a step of 1 minute.",
+        minutes=step_s // 60,
     )
-    return (Note(text, warning=True),)
+    return (Note(text),) if step_s > 60 else ()
 
 
 def _speed_notes(basin: Catchment, peak_m3s: float) -> Notes:

@@ -72,7 +72,7 @@ def test_doubtful_set_ups_are_warned_of():
     assert [note.warning for note in basin.notes] == [False, True, True]
     quick = catchment(TREE, Settings(0, hillslope_m=50, width_m=5))
     notes = simulate(quick, storm_rain(storm([30], 10), quick), 10).notes
-    assert any("sharply" in note.text for note in notes)
+    assert any("sharp peak" in note.text for note in notes)
     assert any("few rivers" in note.text for note in notes)
 
 
