@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
+from ..messages import language
 
 FORMAT_VERSION = 1
 MOST_BYTES = 2 * 2**30
@@ -96,8 +97,10 @@ def user_cache() -> Cache:
 
 
 def key_of(*parts: object) -> str:
-    """A key for numbers, texts, arrays, and lists or dictionaries of them."""
-    return hashlib.sha256(json.dumps([FORMAT_VERSION, parts], default=_plain).encode()).hexdigest()
+    """A key for numbers, texts, arrays and their collections. Cached notes have a language."""
+    return hashlib.sha256(
+        json.dumps([FORMAT_VERSION, language(), parts], default=_plain).encode()
+    ).hexdigest()
 
 
 def _plain(value: Array) -> object:
