@@ -1,0 +1,81 @@
+"""The storm generator on 30 neighbouring gauges of Ceará: its cost and its errors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from harness import Line, data_path, measure
+
+from sirba.core.formats.gauges import read_gauges
+from sirba.core.formats.storm_model import read_storm_model, write_storm_model
+from sirba.core.records.climatology import climatology
+from sirba.core.records.gauges import Gauges
+from sirba.core.records.maxima import annual_maxima
+from sirba.core.records.years import CALENDAR_YEAR
+from sirba.core.scenarios.storms.calibration import fit_storms
+from sirba.core.scenarios.storms.observed import from_gauges
+from sirba.core.scenarios.storms.places import Places
+from sirba.core.scenarios.storms.run import GAUGES_FILE, RunSettings, simulate_storms
+from sirba.core.spatial.ground import distances_m
+
+# Towns in the centre, the south and the north-west of the state.
+CENTRES = {"Quixeramobim": (-39.29, -5.20), "Crato": (-39.41, -7.23), "Sobral": (-40.35, -3.69)}
+
+
+def fit(data: str, town: str, model: str) -> dict[str, Any]:
+    gauges = read_gauges([Path(data) / "daily.csv.gz"], Path(data) / "stations.csv")
+    distances = distances_m(CENTRES[town], gauges.stations[["lon", "lat"]])[0]
+    gauges = gauges.only(gauges.stations["station"].iloc[distances.argsort()[:30]])
+    write_storm_model(Path(model), fit_storms(from_gauges(gauges, CALENDAR_YEAR))[0])
+    return {"pooled": pooled(gauges)}
+
+
+def simulate(model: str, folder: str, step_minutes: int) -> None:
+    read = read_storm_model(Path(model))
+    simulate_storms(read, Places(read.sites), Path(folder), RunSettings(100, step_minutes))
+
+
+def pooled(gauges: Gauges) -> list[float]:
+    """The mean yearly total and the 10-year daily depth, by the tools that read any record."""
+    gauges = annual_maxima(gauges, [24.0])
+    assert gauges.maxima is not None
+    totals = climatology(gauges, CALENDAR_YEAR).years["total_mm"]
+    return [totals.mean(), np.quantile(gauges.maxima["rain_mm"], 0.9)]
+
+
+def compared(folder: Path, town: str) -> Iterator[Line]:
+    model = folder / "model.json"
+    fitted = measure("storm_rows:fit", data_path("gauges/ceara-daily"), town, model)
+    simulate(str(model), str(folder), 1440)
+    observed, simulated = fitted.answer["pooled"], pooled(read_gauges([folder / GAUGES_FILE]))
+    errors = np.array(simulated) / observed - 1
+    answers = "; ".join(
+        f"{name} {ours:.1f} mm for {theirs:.1f} ({error:+.1%})"
+        for name, ours, theirs, error in zip(("year", "10-year day"), simulated, observed, errors)
+    )
+    work = f"Storms: read and fit 30 gauges around {town}"
+    yield Line(work, fitted, answers=answers, target="within 10%", holds=abs(errors).max() < 0.1)
+
+
+def storms(folder: Path) -> Iterator[Line]:
+    yield from compared(folder, "Quixeramobim")
+    run = measure("storm_rows:simulate", folder / "model.json", folder, 5)
+    yield Line(
+        "Storms: 100 seasons at 30 gauges, in 5-minute steps",
+        run,
+        answers=f"{(folder / GAUGES_FILE).stat().st_size / 1e6:.0f} MB on disk",
+        target="60 s, 1 GB",
+        holds=run.seconds < 60 and run.peak_mb < 1000,
+    )
+
+
+def storms_elsewhere(folder: Path) -> Iterator[Line]:
+    for town in ("Crato", "Sobral"):
+        yield from compared(folder, town)
+
+
+ROWS = {"storms": storms}
+ON_REQUEST = {"storms_elsewhere": storms_elsewhere}

@@ -1,0 +1,129 @@
+"""Gauges or grid cells side by side, a season at a time."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Callable
+
+import numpy as np
+
+from ...arrays import Array
+from ...messages import InputError, Note, Notes, listing, tr
+from ...progress import Progress
+from ...records.gauges import Gauges
+from ...records.record import MINUTES_PER_DAY
+from ...records.screening.impossible import envelope_mm, without_impossible
+from ...records.years import YearRule
+from ...spatial.ground import lonlat_to_xy, metric_crs
+from .model import Site
+
+if TYPE_CHECKING:
+    from ...formats.grids.reader import Grid
+
+FEWEST_SITES = 5
+MOST_CELLS = 60
+DRIZZLE_MM_H, DRIZZLE_MM_DAY = 0.1, 1.0
+Years = Iterator[tuple[int, Array]]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """``years`` yields twelve months from the season's start, by step and site; NaN if missing."""
+
+    sites: tuple[Site, ...]
+    step_minutes: int
+    rule: YearRule
+    years: Callable[[Progress], Years]
+    notes: Notes
+    drizzle_mm: float = 0.0
+
+
+def positions_km(sites: Sequence[Site]) -> Array:
+    lon, lat = [site.lon for site in sites], [site.lat for site in sites]
+    xy_km: Array = lonlat_to_xy(lon, lat, metric_crs(lon, lat)) / 1000
+    return xy_km - xy_km.mean(axis=0)
+
+
+def whole_year(rule: YearRule) -> YearRule:
+    return YearRule(rule.first_month, (rule.first_month - 2) % 12 + 1)
+
+
+def some_of(count: int, most: int) -> Array:
+    """A fixed scatter of positions; even strides would line up on a grid."""
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
+
+
+def from_gauges(read: Gauges, rule: YearRule) -> Observed:
+    """The placed gauges that share the commonest time step. Its notes are the new ones only."""
+    if not read.records or read.variable != "rain":
+        raise InputError(tr("Storms need records of rain. Give daily or shorter readings."))
+    gauges, year = without_impossible(read), whole_year(rule)
+    step = Counter(one.step_minutes for one in gauges.records.values()).most_common(1)[0][0]
+    if MINUTES_PER_DAY % step:
+        raise InputError(tr("Storms need a time step that divides a day. Give daily readings."))
+    placed = gauges.stations.dropna(subset=["lon", "lat"])
+    sites = tuple(
+        Site(row.station, float(row.lon), float(row.lat))
+        for row in placed.itertuples()
+        if row.station in gauges.records and gauges.records[row.station].step_minutes == step
+    )
+    _check_count(len(sites))
+    records, notes = [gauges.records[s.station] for s in sites], gauges.notes[len(read.notes) :]
+    if others := sorted(set(gauges.names) - {site.station for site in sites}):
+        text = tr("Left out, with no place or another time step: {names}.", names=listing(others))
+        notes += (Note(text, warning=True),)
+
+    def years(progress: Progress) -> Years:
+        for number in progress.over(sorted({n for one in records for n in one.years(year)})):
+            yield number, np.column_stack([one.between(*year.span(number)) for one in records])
+
+    return Observed(sites, step, rule, years, notes)
+
+
+def from_grid(grid: Grid, rule: YearRule) -> Observed:
+    _check_count(len(grid.lon))
+    cells, year = some_of(len(grid.lon), MOST_CELLS), whole_year(rule)
+    step = grid.batches[0].timing.step_minutes
+    sites = tuple(Site(f"cell {i + 1}", float(grid.lon[i]), float(grid.lat[i])) for i in cells)
+    drizzle_mm = min(DRIZZLE_MM_H * step / 60, DRIZZLE_MM_DAY)
+
+    def years(progress: Progress) -> Years:
+        held: dict[int, Array] = {}
+        for block in grid.steps(progress):
+            numbers = rule.year_of(*block.dates()[:2])
+            for number in np.unique(numbers).tolist():
+                start, end = year.span(number)
+                if number not in held:
+                    yield from held.items()
+                    held = {
+                        number: np.full(((end - start).astype(int) // step, len(cells)), np.nan)
+                    }
+                rows = (block.starts[numbers == number] - start) // np.timedelta64(step, "m")
+                rain_mm = block.rain_mm[:, cells][numbers == number]
+                inside = (rows >= 0) & (rows < len(held[number]))
+                rain_mm = np.where(rain_mm > envelope_mm(step / 60), np.nan, rain_mm)
+                held[number][rows[inside]] = rain_mm[inside]
+        yield from held.items()
+
+    text = tr(
+        "Calibrated on {count} of {total} cells, with steps under {depth:.2g} mm counted as dry. "
+        "Cells are averages: their storms are weaker and wider than those at gauges.",
+        count=len(cells),
+        total=len(grid.lon),
+        depth=drizzle_mm,
+    )
+    return Observed(sites, step, rule, years, (*grid.notes, Note(text, True)), drizzle_mm)
+
+
+def _check_count(count: int) -> None:
+    if count < FEWEST_SITES:
+        raise InputError(
+            tr(
+                "Too few gauges or cells: {count} with a place and the same time step, and storms "
+                "need {fewest}. Add gauges, give their positions, or widen the extent.",
+                count=count,
+                fewest=FEWEST_SITES,
+            )
+        )

@@ -1,0 +1,84 @@
+"""Simulate seasons of storms at gauges or on a grid."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputMultipleLayers,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ...core.messages import InputError, tr
+from .. import parameters
+from ..base import SirbaAlgorithm
+
+if TYPE_CHECKING:
+    from ..job import Job
+
+
+class SimulateStorms(SirbaAlgorithm):
+    group_id = "scenarios"
+    choices = ("SEED",)
+
+    def displayName(self) -> str:
+        return tr("Simulate storms")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Simulates seasons of rain from the model of Fit a storm generator: at its gauges, at "
+            "other points, or on a grid if a cell size is given. The other tools read the result "
+            "as they do real records or grids. Charts in the folder compare simulated with "
+            "observed rain: look at them before using the series.\n"
+            "Example: choose a model, 100 seasons and a step of 60 minutes, then give "
+            "simulated_gauges.gpkg to Annual maxima."
+        )
+
+    def inputs(self) -> list[Any]:
+        points = tr("Points (the model's gauges if empty)")
+        return [
+            QgsProcessingParameterFile("INPUT", tr("Storm model"), extension="json"),
+            parameters.integer("SEASONS", tr("Seasons"), 100, 1, 250),
+            parameters.integer("STEP_MINUTES", tr("Time step (minutes)"), 5, 5, 1440),
+            parameters.source("POINTS", points, parameters.POINTS, optional=True),
+            parameters.number("CELL_KM", tr("Or the cell size of a grid (km)"), None, 0.1),
+            QgsProcessingParameterExtent("EXTENT", tr("Extent of the grid"), optional=True),
+        ]
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")),
+            parameters.sink("COMPARISON", tr("Simulated against observed")),
+            QgsProcessingOutputVectorLayer("GAUGES", tr("Simulated gauges")),
+            QgsProcessingOutputMultipleLayers("GRIDS", tr("Simulated grids")),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.formats.storm_model import read_storm_model
+        from ...core.scenarios.storms.places import Places, at_points, on_grid
+        from ...core.scenarios.storms.run import RunSettings, simulate_storms
+        from .. import loading, styles
+
+        settings = RunSettings(job.value("SEASONS"), job.value("STEP_MINUTES"), job.options.seed)
+        model = read_storm_model(Path(self.parameterAsFile(job.parameters, "INPUT", job.context)))
+        cell_km = job.value("CELL_KM")
+        if (cell_km and job.has("POINTS")) or (job.has("EXTENT") and not cell_km):
+            raise InputError(tr("Give either points, or a cell size with an optional extent."))
+        if cell_km:
+            places = on_grid(model, cell_km, job.bounds("EXTENT"))
+        else:
+            places = at_points(job.points("POINTS")) if job.has("POINTS") else Places(model.sites)
+        run = simulate_storms(model, places, job.folder(), settings, job.progress)
+        job.show(run.notes)
+        if run.comparison is not None:
+            job.write_table("COMPARISON", run.comparison)
+        if cell_km:
+            job.results["GRIDS"] = [str(path) for path in run.series]
+            return
+        job.results["GAUGES"] = source = f"{run.series[0]}|layername=gauges"
+        gauges = loading.Result(source, tr("Simulated gauges"), styles.small_points)
+        loading.load_group(job.context, self.displayName(), [gauges])
