@@ -37,7 +37,7 @@ def ddf_and_idf(figure: Figure, table: pd.DataFrame | None) -> None:
             text = tr("Confidence limits, T = {period:g}", period=table["return_period"].max())
             bands.append((depth.fill_between(hours, *limits_mm, **shade), text))
     for axes in (depth, intensity):
-        _duration_axis(axes, np.unique(table["duration_h"].to_numpy(dtype=float)))
+        duration_axis(axes, np.unique(table["duration_h"].to_numpy(dtype=float)))
     depth.set_ylim(bottom=0)
     _intensity_axis(intensity)
     finish(figure, entries + bands[:1])
@@ -53,7 +53,7 @@ def _curves(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     return curves
 
 
-def _duration_axis(axes: Axes, durations_h: Array) -> None:
+def duration_axis(axes: Axes, durations_h: Array) -> None:
     """Logarithmic, labelled at the durations that have room."""
     axes.set_xscale("log")
     ticks = [durations_h[0]]

@@ -12,7 +12,7 @@ from ...duration.scaling import Scaling
 from ...duration.scaling_curves import Curve
 from ...duration.scaling_fit import ORDERS
 from ...messages import tr
-from .durations import _duration_axis, ddf_and_idf
+from .durations import ddf_and_idf, duration_axis
 from .style import GREY, INK, colour, dots, finish, message, new_figure, panels, plain
 
 
@@ -52,7 +52,7 @@ def linearity(figure: Figure, curve: Curve) -> None:
     (line,) = right.plot(ends, moments.exponent * ends, color=GREY, lw=1)
     for axes, r2 in ((left, moments.r2_moments), (right, moments.r2_orders)):
         axes.text(0.97, 0.95, f"R² = {r2:.4f}", ha="right", transform=axes.transAxes, size=8)
-    _duration_axis(left, hours)
+    duration_axis(left, hours)
     finish(figure, [*entries, (line, f"k(q) = {moments.exponent:.3f} q")])
 
 
@@ -72,7 +72,7 @@ def against_single_fits(figure: Figure, comparison: pd.DataFrame) -> None:
     difference.axhline(0, color=GREY, lw=1)
     depth.set_ylim(bottom=0)
     for axes in (depth, difference):
-        _duration_axis(axes, np.unique(comparison["duration_h"]))
+        duration_axis(axes, np.unique(comparison["duration_h"]))
     finish(figure, entries)
 
 
