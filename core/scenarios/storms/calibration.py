@@ -21,6 +21,7 @@ from .summary import Tally
 
 FEWEST_SEASONS, FEWEST_EVENTS, FEWEST_IN_CLASS = 3, 50, 20
 TAIL_QUANTILE = 0.95
+FLATTEST_PER_H = 0.25
 TOLERATED_LOSS, TOLERATED_CONTRAST = 0.05, 0.25
 
 
@@ -162,6 +163,11 @@ def _cautions(model: StormModel, events: Events, settings: FitSettings) -> Itera
         yield tr(
             "Peak intensities are not calibrated, but those published for Niamey. Do not design "
             "with simulated depths over less than a day."
+        )
+    if model.peak.slope_per_h < FLATTEST_PER_H:
+        yield tr(
+            "The rain is long and even, unlike the convective storms that are simulated. Distrust "
+            "depths over less than a day."
         )
     if settings.peak_law == "beta" and model.peak.scatter is None:
         yield tr("The beta law needs steps of 15 minutes or less. Peaks follow the linear law.")

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
 from ...arrays import Array
-from ...messages import InputError, Note, Notes, tr
+from ...messages import InputError, Note, tr
 from ...spatial.ground import nearest
 from .model import Site, StormModel
+from .observed import positions_km
 
 MOST_PLACES = 2500
 FAR_KM = 100.0
@@ -24,16 +27,28 @@ class Places:
     sites: tuple[Site, ...]
     axes: tuple[Array, Array] | None = None
 
-    def cautions(self, model: StormModel) -> Notes:
+    def cautions(self, model: StormModel) -> Iterator[Note]:
         here, there = ([(s.lon, s.lat) for s in sites] for sites in (self.sites, model.sites))
-        if (far_km := nearest(here, there)[1].max() / 1000) <= FAR_KM:
-            return ()
-        text = tr(
-            "Some places are {distance:.0f} km from the nearest site of the calibration. Their "
-            "climate may differ.",
-            distance=far_km,
-        )
-        return (Note(text, warning=True),)
+        if (far_km := nearest(here, there)[1].max() / 1000) > FAR_KM:
+            text = tr(
+                "Some places are {distance:.0f} km from the nearest site of the calibration. "
+                "Their climate may differ.",
+                distance=far_km,
+            )
+            yield Note(text, warning=True)
+        if _spacing_km(self.sites) < (spacing_km := _spacing_km(model.sites)) / 2:
+            text = tr(
+                "The sites of the calibration are about {distance:.0f} km apart. The pattern of "
+                "rain over shorter distances is a guess, and may be too patchy.",
+                distance=spacing_km,
+            )
+            yield Note(text, warning=True)
+
+
+def _spacing_km(sites: tuple[Site, ...]) -> float:
+    """The median distance to the nearest neighbour."""
+    xy_km = positions_km(sites)
+    return float(np.median(cKDTree(xy_km).query(xy_km, 2)[0][:, 1]))
 
 
 def at_points(table: pd.DataFrame) -> Places:

@@ -97,6 +97,10 @@ def _notes(model: StormModel, places: Places, settings: RunSettings) -> Notes:
         ),
         *model.warnings,
     ]
+    if model.observed and places.sites != model.sites:
+        texts.append(
+            tr("Events are counted over other places than the observed, so counts may differ.")
+        )
     if model.first_month != 1:
         texts.append(
             tr("Simulated years start in month {month}. Analyse them so.", month=model.first_month)

@@ -111,6 +111,6 @@ def _delays(model: StormModel, rain_mm: Array, xy_km: Array, random: np.random.G
     unlike = np.abs(rain_mm.mean(axis=1)[:, None] - np.array(travel.rain_mm)[order])
     analogue = order[unlike.argmin(axis=1)]
     heading = np.radians(travel.heading_deg)[analogue]
-    along_km = np.column_stack([np.sin(heading), np.cos(heading)]) @ xy_km.T
+    along_km: Array = np.column_stack([np.sin(heading), np.cos(heading)]) @ xy_km.T
     along_km -= along_km.min(axis=1, keepdims=True)
     return np.asarray(60 * along_km / np.array(travel.speed_km_h)[analogue, None])

@@ -31,7 +31,7 @@ class Tally:
 
     def add(self, year: int, event_mm: Array, daily_mm: Array) -> None:
         self._events.append(event_mm[is_event(event_mm)])
-        days = np.arange(*self.rule.span(year), np.timedelta64(1, "D"))
+        days: Array = np.arange(*self.rule.span(year), np.timedelta64(1, "D"))
         daily_mm = daily_mm[: len(days)]
         read = np.isfinite(daily_mm)
         sums = {
@@ -72,12 +72,17 @@ class Tally:
 def comparison(observed: Summary, simulated: Summary) -> pd.DataFrame:
     rows = [
         (tr("Events a season"), *(np.mean(one.events_a_season) for one in (observed, simulated))),
+        (
+            tr("Standard deviation of the events a season"),
+            *(np.std(one.events_a_season) for one in (observed, simulated)),
+        ),
         (tr("Mean total of a season (mm)"), sum(observed.monthly_mm), sum(simulated.monthly_mm)),
     ]
     for period, *depths in zip(RETURN_PERIODS, observed.daily_maxima_mm, simulated.daily_maxima_mm):
         if period in (2, 10, 50):
             rows.append((tr("{period:g}-year daily rainfall (mm)", period=period), *depths))
     table = pd.DataFrame(rows, columns=["statistic", "observed", "simulated"])
+    table = table[table["observed"] > 0]
     return table.assign(error_percent=100 * (table["simulated"] / table["observed"] - 1)).round(1)
 
 

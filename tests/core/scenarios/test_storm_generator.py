@@ -30,7 +30,7 @@ def level(value):
     return parts.Curve((0.0,), (value,))
 
 
-PLACES = np.random.default_rng(1).random((30, 2)) + (2, 13)
+PLACES = np.random.default_rng(1).random((30, 2)) + np.array([2, 13])
 SITES = tuple(parts.Site(f"Synthetic {n}", *place) for n, place in enumerate(PLACES.tolist()))
 XY_KM, ALL = positions_km(SITES), np.arange(30)
 RISING = parts.Curve((20.0, 160.0), (12.0, 18.0))
