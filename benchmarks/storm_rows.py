@@ -18,8 +18,8 @@ from sirba.core.records.years import CALENDAR_YEAR
 from sirba.core.scenarios.storms.calibration import fit_storms
 from sirba.core.scenarios.storms.observed import from_gauges
 from sirba.core.scenarios.storms.places import Places
-from sirba.core.scenarios.storms.run import GAUGES_FILE, RunSettings, simulate_storms
 from sirba.core.spatial.ground import distances_m
+from sirba.core.storm_run import GAUGES_FILE, RunSettings, simulate_storms
 
 # Towns in the centre, the south and the north-west of the state.
 CENTRES = {"Quixeramobim": (-39.29, -5.20), "Crato": (-39.41, -7.23), "Sobral": (-40.35, -3.69)}

@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..messages import InputError, Note, Notes, listing, tr
 from ..records.gauges import Gauges
+from ..records.record import LazyRecords
 from .geopackage import Layer, point_layer, read_metadata, write_geopackage
 from .packed_records import packed, unpacked
 from .study_gauges import without_results
@@ -173,7 +174,10 @@ def _read(path: Path, stations: pd.DataFrame, variable: str) -> Gauges:
     if "years" in tables:
         tables["years"] = tables["years"].astype({"kept": bool}).fillna({"reason": ""})
     rows = tables["records"].to_dict("records") if "records" in tables else []
-    records = {row["station"]: unpacked(row) for row in rows if row["station"] in wanted}
+    by_name = {row["station"]: row for row in rows if row["station"] in wanted}
+    for row in by_name.values():
+        unpacked(row)  # Damage shows now, not in the middle of a run.
+    records = LazyRecords(by_name, lambda name: unpacked(by_name[name]))
     plain = {field: tables.get(name) for name, field in TABLES.items()}
     return Gauges(stations, records, notes=_notes(tables.get("notes")), variable=variable, **plain)
 

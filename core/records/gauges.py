@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from ..messages import Notes
-from .record import Record
+from .record import LazyRecords, Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,9 @@ class Gauges:
         return replace(
             self,
             stations=cut(self.stations),
-            records={name: record for name, record in self.records.items() if name in wanted},
+            records=LazyRecords(
+                filter(wanted.__contains__, self.records), self.records.__getitem__
+            ),
             maxima=cut(self.maxima),
             years=cut(self.years),
             statistics=cut(self.statistics),

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Callable
 
 import numpy as np
 
@@ -47,3 +50,24 @@ class Record:
         if low < high:
             values[low - first : high - first] = self.values[low:high]
         return values
+
+
+class LazyRecords(Mapping[str, Record]):
+    """Records that are unpacked when asked for, so that one at a time can be in memory."""
+
+    def __init__(self, names: Iterable[str], load: Callable[[str], Record]) -> None:
+        self._names, self._load = dict.fromkeys(names), lru_cache(maxsize=1)(load)
+
+    def __getitem__(self, name: str) -> Record:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._load(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

@@ -60,7 +60,7 @@ class SimulateStorms(SirbaAlgorithm):
     def compute(self, job: Job) -> None:
         from ...core.formats.storm_model import read_storm_model
         from ...core.scenarios.storms.places import Places, at_points, on_grid
-        from ...core.scenarios.storms.run import RunSettings, simulate_storms
+        from ...core.storm_run import RunSettings, simulate_storms
         from .. import loading, styles
 
         settings = RunSettings(job.value("SEASONS"), job.value("STEP_MINUTES"), job.options.seed)

@@ -22,8 +22,8 @@ from sirba.core.scenarios.storms.dependence import fit_covariance
 from sirba.core.scenarios.storms.events import separate
 from sirba.core.scenarios.storms.observed import Observed, from_gauges, from_grid, positions_km
 from sirba.core.scenarios.storms.places import Places, on_grid
-from sirba.core.scenarios.storms.run import RunSettings, simulate_storms
 from sirba.core.scenarios.storms.simulation import simulate
+from sirba.core.storm_run import RunSettings, simulate_storms
 
 
 def level(value):
