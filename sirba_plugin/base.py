@@ -16,6 +16,7 @@ from ..core.messages import InputError, tr
 from ..core.progress import Cancelled
 from . import icons
 from .choices import choice_parameters
+from .parameters import advanced, is_advanced
 from .requirements import missing_packages_message
 
 if TYPE_CHECKING:
@@ -38,11 +39,13 @@ class SirbaAlgorithm(QgsProcessingAlgorithm):
     """An algorithm, whose id is the name of its module in ``algorithms``.
 
     A subclass sets ``group_id`` and ``choices`` (names from ``choices.py``), and writes
-    ``displayName``, ``shortHelpString``, ``inputs``, ``outputs`` and ``compute``.
+    ``displayName``, ``shortHelpString``, ``inputs``, ``outputs`` and ``compute``. The parameters
+    named in ``rare`` go under Advanced. The icon is ``ui/icons/<id>.svg``.
     """
 
     group_id: str
     choices: tuple[str, ...] = ()
+    rare: tuple[str, ...] = ()
 
     def inputs(self) -> list[Any]:
         """The parameters that come before the shared choices."""
@@ -69,7 +72,7 @@ class SirbaAlgorithm(QgsProcessingAlgorithm):
         return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return icons.icon_path(self.name(), self.group_id)
+        return icons.icon_path(self.name())
 
     def createInstance(self) -> SirbaAlgorithm:
         return type(self)()
@@ -79,7 +82,9 @@ class SirbaAlgorithm(QgsProcessingAlgorithm):
         return not problem, problem
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for item in (*self.inputs(), *choice_parameters(self.choices), *self.outputs()):
+        inputs = [*self.inputs(), *choice_parameters(self.choices)]
+        inputs = [advanced(item) if item.name() in self.rare else item for item in inputs]
+        for item in (*sorted(inputs, key=is_advanced), *self.outputs()):
             if hasattr(item, "isDestination"):
                 self.addParameter(item)
             else:

@@ -23,6 +23,7 @@ from ..core.messages import InputError, tr
 from ..core.progress import SILENT
 from . import layers, loading, styles
 from .loading import Result
+from .printing.layout import add_layout
 from .reading import Reading
 
 
@@ -123,13 +124,17 @@ class Job(Reading):
     def load_maps(
         self, maps: Maps | None, below: Sequence[Result] = (), above: Sequence[Result] = ()
     ) -> None:
-        """Load a group with the longest period on top, under its isohyets; statistics go below."""
+        """Load a group with the longest period on top, under its isohyets; statistics go below.
+
+        A print layout of the maps then joins the project.
+        """
         rasters = _rasters(maps) if maps else []
         if maps and rasters:
             self.results.update(MAP=rasters[-1].source, MAPS=[item.source for item in rasters])
             above = [*_isohyets(maps), *above]
         group = f"{self.algorithm.displayName()} {time.strftime('%H:%M:%S')}"
-        loading.load_group(self.context, group, [*below, *rasters, *above])
+        results = [*below, *rasters, *above]
+        loading.load_group(self.context, group, results, add_layout if rasters else None)
 
 
 def colour_scale(maps: Maps | None) -> tuple[float, float] | None:

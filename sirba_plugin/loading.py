@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 from qgis.core import (
     QgsLayerTreeGroup,
@@ -11,11 +11,14 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
 )
 
 from . import compat, styles
 
 RANK = "sirba/rank"
+
+Sequel = Callable[[QgsProject, Sequence[QgsMapLayer]], object]
 
 # QGIS does not keep the Python half of a post-processor alive.
 _waiting: list[Finish] = []
@@ -27,10 +30,25 @@ class Result(NamedTuple):
     style: styles.Style
 
 
+class Group:
+    """Results that load together. ``then`` gets their layers once the last is styled."""
+
+    def __init__(self, name: str, size: int, then: Sequel | None) -> None:
+        self.name, self._size, self._then = name, size, then
+        self._layers: list[QgsMapLayer] = []
+
+    def arrived(self, layer: QgsMapLayer, project: QgsProject) -> None:
+        self._layers.append(layer)
+        if len(self._layers) == self._size:
+            layers, self._layers = self._layers, []
+            if self._then is not None:
+                self._then(project, layers)
+
+
 class Finish(QgsProcessingLayerPostProcessorInterface):
     """Styles a layer, on the main thread, once it is in the project."""
 
-    def __init__(self, style: styles.Style, group: str = "", rank: int = 0) -> None:
+    def __init__(self, style: styles.Style, group: Group | None = None, rank: int = 0) -> None:
         super().__init__()
         self.style, self.group, self.rank = style, group, rank
         _waiting.append(self)
@@ -40,14 +58,17 @@ class Finish(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if problem := styles.apply(self.style, layer):
             feedback.pushWarning(problem)
-        if self.group and not compat.GROUPS_RESULTS:
-            self._move(layer, context.project().layerTreeRoot())
+        if self.group is None:
+            return
+        if not compat.GROUPS_RESULTS:
+            self._move(layer, context.project().layerTreeRoot(), self.group.name)
+        self.group.arrived(layer, context.project())
 
-    def _move(self, layer: QgsMapLayer, root: QgsLayerTreeGroup) -> None:
+    def _move(self, layer: QgsMapLayer, root: QgsLayerTreeGroup, name: str) -> None:
         node = root.findLayer(layer.id())
         if node is None:
             return
-        group = root.findGroup(self.group) or root.insertGroup(0, self.group)
+        group = root.findGroup(name) or root.insertGroup(0, name)
         # QGIS puts a new layer beside the current one, which may already be in the group.
         ranks = [int(child.customProperty(RANK, -1)) for child in group.children()]
         place = max((at + 1 for at, rank in enumerate(ranks) if rank > self.rank), default=0)
@@ -61,14 +82,17 @@ def style_on_load(context: QgsProcessingContext, source: str, style: styles.Styl
         context.layerToLoadOnCompletionDetails(source).setPostProcessor(Finish(style))
 
 
-def load_group(context: QgsProcessingContext, group: str, results: Sequence[Result]) -> None:
+def load_group(
+    context: QgsProcessingContext, name: str, results: Sequence[Result], then: Sequel | None = None
+) -> None:
     """Load results, given from the bottom up, in a group of the layer tree."""
     if context.project() is None:
         return
+    group = Group(name, len(results), then)
     for rank, result in enumerate(results):
         details = QgsProcessingContext.LayerDetails(result.name, context.project())
         details.forceName = True
-        compat.ask_for_group(details, group, rank)
+        compat.ask_for_group(details, name, rank)
         context.addLayerToLoadOnCompletion(result.source, details)
         finish = Finish(result.style, group, rank)
         context.layerToLoadOnCompletionDetails(result.source).setPostProcessor(finish)

@@ -71,7 +71,7 @@ def basin() -> Parameter:
 
 def dem() -> Parameter:
     """DEM, as ``Job.raster_file`` reads it."""
-    label = tr("Elevations in m (DEM), to guide the map")
+    label = tr("Elevations (DEM, in m), to guide the map")
     return QgsProcessingParameterRasterLayer("DEM", label, optional=True)
 
 
@@ -133,6 +133,10 @@ def one_of(name: str, label: str, values: Iterable[str]) -> Parameter:
 def advanced(parameter: Parameter) -> Parameter:
     parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
     return parameter
+
+
+def is_advanced(parameter: Parameter) -> bool:
+    return bool(parameter.flags() & Parameter.Flag.FlagAdvanced)
 
 
 def value_of(

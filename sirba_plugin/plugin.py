@@ -64,15 +64,23 @@ def open_basin_tool(iface: Any) -> object:
     return open_dialog(iface)
 
 
+def open_layout(iface: Any) -> None:
+    from .printing import layout
+
+    layout.open_layout(iface)
+
+
 def actions() -> list[Action]:
+    """In the order of the work: gauges, fits and maps, then what is read from the maps."""
     return [
-        Action("records", tr("Import gauges…"), open_importing, on_toolbar=True),
-        Action("terrain", tr("Basin at a click"), open_basin_tool, on_toolbar=True),
+        Action("importgauges", tr("Import gauges…"), open_importing, on_toolbar=True),
+        Action("fitdistributions", tr("Fit distributions…"), open_fitting, on_toolbar=True),
         Action("study", tr("Rainfall study…"), examples.open_study, on_toolbar=True),
-        Action("frequency", tr("Fit distributions…"), open_fitting, on_toolbar=True),
+        Action("layout", tr("Print layout of the maps…"), open_layout),
         Action("point", tr("Design rainfall at a point"), open_design_table, on_toolbar=True),
-        Action("duration", tr("Design storm from an outlet…"), open_basin_storm),
-        Action("maps", tr("Variogram…"), open_variogram),
+        Action("basin", tr("Basin at a click"), open_basin_tool, on_toolbar=True),
+        Action("basinstorm", tr("Design storm from an outlet…"), open_basin_storm),
+        Action("variogram", tr("Variogram…"), open_variogram),
         Action("example", tr("Load the Sirba example"), examples.open_example, on_toolbar=True),
         Action("sample", tr("Make a synthetic sample…"), examples.open_sample),
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,10 +21,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..core.defaults import AUTO
 from ..core.formats.cells import read_grid
 from ..core.formats.gauge_store import StoredLayer, with_store
 from ..core.formats.gauges import read_gauges
 from ..core.formats.tables import Table
+from ..core.frequency.choice import choose_family
+from ..core.frequency.families import family
 from ..core.frequency.samples import Samples, gauge_samples
 from ..core.messages import InputError, Notes, tr
 from ..core.options import Options
@@ -61,6 +64,18 @@ class Reading:
         """Warnings come last, where a long list of dropped years does not hide them."""
         for note in sorted(notes, key=lambda note: note.warning):
             (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(str(note))
+
+    def show_choice(self, samples: Samples) -> None:
+        """Say which family ``auto`` takes for these gauges, and why."""
+        if self.options.distribution == AUTO:
+            self.feedback.pushInfo(choose_family(samples.statistics, self.options)[1])
+
+    def show_family(self, names: Iterable[str]) -> None:
+        """Say which families ``auto`` took, from a result's column ``distribution``."""
+        if self.options.distribution == AUTO:
+            for name in dict.fromkeys(names):
+                label = family(name).label
+                self.feedback.pushInfo(tr("The distribution auto took {family}.", family=label))
 
     def has(self, name: str) -> bool:
         return is_set(self.parameters.get(name))

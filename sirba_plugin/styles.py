@@ -141,6 +141,11 @@ def small_points(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
 
 
+def dot() -> QgsMarkerSymbol:
+    look = {"color": "#222222", "outline_color": "#ffffff", "outline_width": "0.25", "size": "2"}
+    return QgsMarkerSymbol.createSimple(look)
+
+
 def _classes(
     layer: QgsVectorLayer, column: str, low: float, high: float, scale: tuple[float, float] | None
 ) -> list[QgsRendererRange]:

@@ -39,7 +39,7 @@ class ArealReduction(SirbaAlgorithm):
 
     def inputs(self) -> list[Any]:
         return [
-            parameters.source("INPUT", tr("Gauge records"), optional=True),
+            parameters.source("INPUT", tr("Gauges (records)"), optional=True),
             parameters.stations(),
             parameters.files("GRID", tr("Or a rainfall grid (files such as ERA5)"), optional=True),
             QgsProcessingParameterExtent("EXTENT", tr("Extent of the grid"), optional=True),
@@ -49,7 +49,7 @@ class ArealReduction(SirbaAlgorithm):
         formats = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
         return [
             parameters.sink("OUTPUT", tr("Reduction factors")),
-            parameters.sink("MODEL", tr("Reduction model")),
+            parameters.sink("MODEL", tr("Areal reduction model")),
             parameters.sink("IDAF", tr("IDAF depths and intensities")),
             parameters.sink("TESTS", tr("IDAF fit tests")),
             QgsProcessingParameterFileDestination("CHART", tr("Chart"), formats, optional=True),

@@ -34,6 +34,7 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 
 class Basin(SirbaAlgorithm):
     group_id = "terrain"
+    rare = ("STREAM_AREA",)
 
     def displayName(self) -> str:
         return tr("Basin from a DEM")
@@ -54,14 +55,18 @@ class Basin(SirbaAlgorithm):
         )
 
     def inputs(self) -> list[Any]:
-        name, snap = tr("Field that names the outlets"), tr("Snapping distance in m (0 for none)")
+        name, snap = tr("Field that names the outlets"), tr("Snapping distance (m; 0 for none)")
         return [
-            QgsProcessingParameterRasterLayer("DEM", tr("Elevations in m (DEM)")),
+            QgsProcessingParameterRasterLayer("DEM", tr("Elevations (DEM, in m)")),
             QgsProcessingParameterPoint("OUTLET", tr("Outlet"), optional=True),
             parameters.source("OUTLETS", tr("Layer of outlets"), parameters.POINTS, optional=True),
             QgsProcessingParameterField("NAME_FIELD", name, None, "OUTLETS", optional=True),
-            parameters.number("STREAM_AREA", tr("Area in km² at which a stream begins"), None),
-            parameters.one_of("TC_FORMULA", tr("Time of concentration"), TC_FORMULAS),
+            parameters.number(
+                "STREAM_AREA", tr("Area at which a stream begins (km²; automatic if not set)"), None
+            ),
+            parameters.one_of(
+                "TC_FORMULA", tr("Formula of the time of concentration"), TC_FORMULAS
+            ),
             parameters.advanced(parameters.number("SNAP_DISTANCE", snap, None)),
             parameters.advanced(parameters.one_of("ENGINE", tr("Engine"), ("builtin", "grass"))),
         ]
@@ -73,8 +78,8 @@ class Basin(SirbaAlgorithm):
             parameters.sink("STREAMS", tr("Streams"), LINES),
             parameters.sink("FLOW_PATHS", tr("Longest flow paths"), LINES),
             parameters.sink("SNAPPED", tr("Snapped outlets"), parameters.POINTS),
-            QgsProcessingOutputNumber("AREA_KM2", tr("Area of the first basin, in km²")),
-            QgsProcessingOutputNumber("TC_H", tr("Its time of concentration, in hours")),
+            QgsProcessingOutputNumber("AREA_KM2", tr("Area of the first basin (km²)")),
+            QgsProcessingOutputNumber("TC_H", tr("Its time of concentration (h)")),
         ]
 
     def compute(self, job: Job) -> None:

@@ -37,11 +37,11 @@ class BasinRainfall(SirbaAlgorithm):
     def inputs(self) -> list[Any]:
         return [
             parameters.source("BASIN", tr("Basins (one per polygon)"), parameters.POLYGONS),
-            parameters.files("MAPS", tr("Rainfall maps (or their folder)"), optional=True),
-            parameters.source("INPUT", tr("Gauge records"), optional=True),
+            parameters.files("MAPS", tr("Rainfall maps, or their folders"), optional=True),
+            parameters.source("INPUT", tr("Gauges (records)"), optional=True),
             parameters.stations(),
-            parameters.source("MODEL", tr("Reduction model"), optional=True),
-            parameters.number("FACTOR", tr("Reduction factor, if there is no model"), None),
+            parameters.source("MODEL", tr("Areal reduction model"), optional=True),
+            parameters.number("FACTOR", tr("Areal reduction factor, if there is no model"), None),
         ]
 
     def outputs(self) -> list[Any]:

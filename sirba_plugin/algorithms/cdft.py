@@ -53,15 +53,17 @@ class Cdft(SirbaAlgorithm):
         )
         advanced = [
             parameters.text("REFERENCE_YEARS", tr("Reference's years, if not the present"), None),
-            parameters.integer("WINDOW", tr("Moving window (days)"), WINDOW_DAYS, 5, 365),
-            parameters.number("DRY", tr("Least depth of a wet day (mm)"), DRY_MM),
-            parameters.number("FARTHEST", tr("Greatest distance to the model (km)"), FARTHEST_KM),
+            parameters.integer("WINDOW_DAYS", tr("Moving window (days)"), WINDOW_DAYS, 5, 365),
+            parameters.number("WET_THRESHOLD", tr("Least depth of a wet day (mm)"), DRY_MM),
+            parameters.number(
+                "MAX_DISTANCE", tr("Greatest distance to the model (km)"), FARTHEST_KM
+            ),
             extent,
         ]
         return [
             parameters.files("INPUT", tr("Reference (gauge records or grid files)")),
             parameters.stations(),
-            parameters.files("MODEL", tr("Model (grid files or records)")),
+            parameters.files("CLIMATE_MODEL", tr("Model (grid files or records)")),
             parameters.text("PRESENT", tr("Present years (default: those that both cover)"), None),
             parameters.text("FUTURE", tr("Future years, such as 2071-2100"), None),
             *map(parameters.advanced, advanced),
@@ -84,7 +86,11 @@ class Cdft(SirbaAlgorithm):
         from ...core.scenarios.cdft.analysis import correct_model
 
         settings, options, part = _settings(job), job.options, job.progress.part
-        observed, modelled, stations = job.sources("INPUT"), job.sources("MODEL"), job.stations()
+        observed, modelled, stations = (
+            job.sources("INPUT"),
+            job.sources("CLIMATE_MODEL"),
+            job.stations(),
+        )
         paths = self._destinations(job, [*observed, *modelled, stations])
         reference = read_reference(observed, stations, job.bounds("EXTENT"), options, part(0, 0.1))
         model = read_model(modelled, reference, settings.farthest_km, options, part(0.1, 0.4))
@@ -125,9 +131,9 @@ def _settings(job: Job) -> Settings:
         present=parse_years(job.value("PRESENT")),
         future=parse_years(job.value("FUTURE")),
         reference=parse_years(job.value("REFERENCE_YEARS")),
-        window_days=job.value("WINDOW"),
-        dry_mm=job.value("DRY"),
-        farthest_km=job.value("FARTHEST"),
+        window_days=job.value("WINDOW_DAYS"),
+        dry_mm=job.value("WET_THRESHOLD"),
+        farthest_km=job.value("MAX_DISTANCE"),
     )
 
 

@@ -60,6 +60,7 @@ class CorrectGrid(SirbaAlgorithm):
         samples = job.samples(until=0.3)
         cells = job.cells("GRID", job.progress.part(0.3, 0.9))
         correction = correct_grid(samples, cells, job.options, settings)
+        job.show_choice(samples)
         job.show(correction.notes)
         job.write_points("OUTPUT", correction.cells.assign(duration_h=samples.duration_h))
         job.write_table("RATIOS", correction.table)

@@ -44,6 +44,7 @@ class Ddf(SirbaAlgorithm):
         from ...core.duration.ddf import ddf_curves
 
         ddf = ddf_curves(job.gauges(), job.options, job.progress.part(0.5, 1))
+        job.show_family(ddf.curves["distribution"])
         job.show(ddf.notes)
         job.write_points("OUTPUT", ddf.curves)
         job.write_table("TABLE", ddf.table)

@@ -46,12 +46,12 @@ class DesignStorm(SirbaAlgorithm):
             *places.place_parameters(),
             parameters.basin(),
             parameters.stations(),
-            parameters.source("MODEL", tr("Areal reduction model, for the basin"), optional=True),
+            parameters.source("MODEL", tr("Areal reduction model"), optional=True),
             parameters.number("RETURN_PERIOD", tr("Return period (years)"), 10, lowest=1),
-            parameters.text("DURATION", tr("Duration of the storm (such as 6h or 1d)"), None),
+            parameters.text("STORM_DURATION", tr("Duration of the storm (such as 6h or 1d)"), None),
             parameters.text("STEP", tr("Time step (the table's shortest if not set)"), None),
             parameters.one_of("SHAPE", tr("Shape"), ("chicago", "alternating_block")),
-            parameters.number("PEAK", tr("Position of the peak (0 start, 1 end)"), 0.5),
+            parameters.number("PEAK_POSITION", tr("Position of the peak (0 start, 1 end)"), 0.5),
             QgsProcessingParameterBoolean("EXTRAPOLATE", extrapolate, False),
         ]
 
@@ -59,8 +59,8 @@ class DesignStorm(SirbaAlgorithm):
         label = tr("Folder for CSV, HEC-HMS and SWMM files")
         return [
             parameters.sink("OUTPUT", tr("Hyetograph")),
-            QgsProcessingParameterFolderDestination("FOLDER", label, optional=True),
-            QgsProcessingOutputNumber("TOTAL", tr("Rainfall of the storm (mm)")),
+            QgsProcessingParameterFolderDestination("FILES", label, optional=True),
+            QgsProcessingOutputNumber("TOTAL_MM", tr("Rainfall of the storm (mm)")),
         ]
 
     def compute(self, job: Job) -> None:
@@ -78,19 +78,20 @@ class DesignStorm(SirbaAlgorithm):
         storm = design_storm(depths, settings, _catchment(job, basin))
         job.show(storm.notes)
         job.progress(0.8)
-        if job.has("FOLDER"):
+        if job.has("FILES"):
             _export(job, storm)
         job.write_table("OUTPUT", storm.table)
-        job.results["TOTAL"] = float(storm.table["rain_mm"].sum())
+        job.results["TOTAL_MM"] = float(storm.table["rain_mm"].sum())
 
 
 def _settings(job: Job) -> StormSettings:
     from ...core.duration.storms import StormSettings
 
     duration_h, step_h = (
-        parse_duration(job.value(name)) if job.has(name) else None for name in ("DURATION", "STEP")
+        parse_duration(job.value(name)) if job.has(name) else None
+        for name in ("STORM_DURATION", "STEP")
     )
-    shape, peak, extrapolate = map(job.value, ("SHAPE", "PEAK", "EXTRAPOLATE"))
+    shape, peak, extrapolate = map(job.value, ("SHAPE", "PEAK_POSITION", "EXTRAPOLATE"))
     return StormSettings(job.value("RETURN_PERIOD"), duration_h, step_h, shape, peak, extrapolate)
 
 
@@ -116,4 +117,4 @@ def _export(job: Job, storm: Storm) -> None:
 
     figure = new_figure()
     hyetograph(figure, storm.table, storm.title)
-    job.show(write_storm(job.folder("FOLDER"), storm, figure_bytes(figure)))
+    job.show(write_storm(job.folder("FILES"), storm, figure_bytes(figure)))

@@ -36,11 +36,11 @@ class FitStorms(SirbaAlgorithm):
 
     def inputs(self) -> list[Any]:
         dry = tr("Dry time that ends an event (minutes)")
-        threshold = tr("Threshold of extreme event depths (mm; automatic if empty)")
+        threshold = tr("Threshold of extreme event depths (mm; automatic if not set)")
         return [
-            parameters.source("INPUT", tr("Gauge records"), optional=True),
+            parameters.source("INPUT", tr("Gauges (records)"), optional=True),
             parameters.stations(),
-            parameters.files("GRID", tr("Or a rainfall grid"), optional=True),
+            parameters.files("GRID", tr("Or a rainfall grid (files such as ERA5)"), optional=True),
             QgsProcessingParameterExtent("EXTENT", tr("Extent of the grid"), optional=True),
             parameters.one_of("PEAK_LAW", tr("Law of the peak intensity"), ("linear", "beta")),
             parameters.advanced(parameters.integer("DRY_MINUTES", dry, 30, 1, 1440)),

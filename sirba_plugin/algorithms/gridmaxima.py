@@ -39,7 +39,7 @@ class GridMaxima(SirbaAlgorithm):
     def inputs(self) -> list[Any]:
         return [
             parameters.grid("INPUT"),
-            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            QgsProcessingParameterExtent("EXTENT", tr("Extent of the grid"), optional=True),
         ]
 
     def outputs(self) -> list[Any]:

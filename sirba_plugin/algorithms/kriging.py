@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 # The parameters that set fields of KrigingSettings as they are.
 FIELDS = {
     "VARIOGRAM": "model",
-    "ESTIMATOR": "estimator",
+    "VARIOGRAM_ESTIMATOR": "estimator",
     "NUGGET": "nugget",
     "PARTIAL_SILL": "partial_sill",
-    "EXPONENT": "exponent",
+    "VARIOGRAM_EXPONENT": "exponent",
     "AZIMUTH": "azimuth_deg",
     "RATIO": "ratio",
     "SEARCH": "search",
@@ -69,11 +69,11 @@ class Kriging(SirbaAlgorithm):
     def inputs(self) -> list[Any]:
         per_sector = (names.POINTS_PER_SECTOR, 1, names.MOST_PER_SECTOR)
         settings = [
-            one_of("ESTIMATOR", tr("Semivariance estimator"), names.VARIOGRAM_ESTIMATORS),
+            one_of("VARIOGRAM_ESTIMATOR", tr("Semivariance estimator"), names.VARIOGRAM_ESTIMATORS),
             _variance("NUGGET", tr("Nugget")),
             _variance("PARTIAL_SILL", tr("Partial sill")),
             number("RANGE", tr("Range (km)"), None),
-            number("EXPONENT", tr("Exponent (stable and power models)"), None),
+            number("VARIOGRAM_EXPONENT", tr("Exponent (stable and power models)"), None),
             number("AZIMUTH", tr("Direction of the longest range (° clockwise from north)"), 0),
             number("RATIO", tr("Shortest range / longest range"), 1),
             one_of("SEARCH", tr("Neighbours"), names.SEARCHES),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class RainfallMap(SirbaAlgorithm):
     group_id = "maps"
     choices = (*SAMPLES, *QUANTILES, *RASTERS, *MAP_MODEL, *MAP_EXTRAS, *GRID_HINTS, "DURATIONS")
+    rare = ("DURATIONS", "RESOLUTION")
 
     def displayName(self) -> str:
         return tr("Rainfall maps")
@@ -53,6 +54,7 @@ class RainfallMap(SirbaAlgorithm):
         basin, dem, gauges = job.basin(), job.raster_file("DEM"), job.gauges(until=0.2)
         samples = gauge_samples(gauges, options.duration_h, options.min_years)
         job.show(samples.notes)
+        job.show_choice(samples)
         bounds = grid_bounds(samples, basin, options)
         cells = job.cells("GRID", job.progress.part(0.2, 0.5), bounds) if job.has("GRID") else None
         folder, progress = job.folder(), job.progress.part(0.5, 1)

@@ -53,7 +53,7 @@ class Runoff(SirbaAlgorithm):
         )
 
     def inputs(self) -> list[Any]:
-        step = tr("Time step in minutes (0: 1 for a design storm, 5 for records)")
+        step = tr("Time step (minutes; 0 means 1 for a storm, 5 for records)")
         numbers = [
             parameters.number("INFILTRATION", tr("Infiltration rate (mm/h)"), None),
             parameters.number("HILLSLOPE_ROUGHNESS", tr("Manning's n of hillslopes"), 0.05),
@@ -71,7 +71,7 @@ class Runoff(SirbaAlgorithm):
             parameters.number("LENGTH", tr("Longest flow path of a single basin (km)"), None),
             parameters.number("SLOPE", tr("Slope of a single basin (m/m)"), None),
             *map(_field, numbers),
-            parameters.advanced(parameters.integer("STEP", step, 0, 0, 60)),
+            parameters.advanced(parameters.integer("STEP_MINUTES", step, 0, 0, 60)),
         ]
 
     def outputs(self) -> list[Any]:
@@ -96,7 +96,7 @@ class Runoff(SirbaAlgorithm):
             rain = storm_rain(job.frame("STORM"), basin)
         else:
             rain = gauge_rain(job.records(0.15), basin, polygons, job.progress.part(0.15, 0.25))
-        flow = simulate(basin, rain, job.value("STEP"), job.progress.part(0.25, 0.95))
+        flow = simulate(basin, rain, job.value("STEP_MINUTES"), job.progress.part(0.25, 0.95))
         hydrograph = tables.hydrograph(flow, rain)
         peaks, notes = tables.annual_peaks(flow, rain, job.options.rule, tr("Outlet"))
         job.show(flow.notes + notes)

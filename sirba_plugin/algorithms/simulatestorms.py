@@ -39,7 +39,7 @@ class SimulateStorms(SirbaAlgorithm):
         )
 
     def inputs(self) -> list[Any]:
-        points = tr("Points (the model's gauges if empty)")
+        points = tr("Points (the model's gauges if not set)")
         return [
             QgsProcessingParameterFile("INPUT", tr("Storm model"), extension="json"),
             parameters.integer("SEASONS", tr("Seasons"), 100, 1, 250),

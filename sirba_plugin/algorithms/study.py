@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterPoint
+from qgis.core import QgsProcessingOutputHtml, QgsProcessingParameterPoint
 
 from ...core.messages import tr
 from .. import parameters, styles
@@ -33,6 +33,7 @@ class Study(SirbaAlgorithm):
         *HINTS,
         *GRID_HINTS,
     )
+    rare = ("DURATIONS", "RESOLUTION")
 
     def displayName(self) -> str:
         return tr("Rainfall study")
@@ -42,8 +43,9 @@ class Study(SirbaAlgorithm):
             "Runs the whole chain: annual maxima, statistics, distributions, "
             "depth-duration-frequency curves, and one rainfall map in mm for each return "
             "period, with its limits as bands 2 and 3. The log says which map method was chosen "
-            "and how well it predicts gauges left out. The maps, their styles, the tables and "
-            "study.gpkg go in the output folder.\n"
+            "and how well it predicts gauges left out. Only the gauges are needed. The report, "
+            "the maps and the tables go in the output folder, and a print layout of the maps "
+            "joins the project.\n"
             "Give imported gauges, or files that hold records (station, date, rain_mm), "
             "annual maxima (station, year, rain_mm) or statistics (station, lon, lat, n_years, "
             "l1, l2, l3, l4). Give the stations if the files have no coordinates; only the "
@@ -67,7 +69,7 @@ class Study(SirbaAlgorithm):
         ]
 
     def outputs(self) -> list[Any]:
-        return parameters.map_outputs()
+        return [*parameters.map_outputs(), QgsProcessingOutputHtml("REPORT", tr("Report"))]
 
     def compute(self, job: Job) -> None:
         from ...core.study import Inputs, run_study
@@ -84,6 +86,7 @@ class Study(SirbaAlgorithm):
         )
         study = run_study(inputs, job.folder(), options, job.progress)
         job.show(study.notes)
+        job.results["REPORT"] = str(study.folder / "report.html")
         vectors = _vector_results(study.folder / "study.gpkg", colour_scale(study.maps))
         job.load_maps(study.maps, above=vectors)
 

@@ -20,7 +20,7 @@ from ..choices import HINTS, SAMPLES
 if TYPE_CHECKING:
     from ..job import Job
 
-SETTINGS = ("LEVEL", "YEAR", "WINDOW_YEARS", "RESAMPLES", "CALIBRATED", "BREAKPOINTS")
+SETTINGS = ("SIGNIFICANCE", "YEAR", "WINDOW_YEARS", "RESAMPLES", "CALIBRATED", "BREAKPOINTS")
 
 
 class TrendAnalysis(SirbaAlgorithm):
@@ -60,7 +60,7 @@ class TrendAnalysis(SirbaAlgorithm):
             parameters.source("INPUT", tr("Gauges (records or annual maxima)")),
             parameters.stations(),
             QgsProcessingParameterNumber("YEAR", year, whole, None, True, 1, 9999),
-            parameters.number("LEVEL", tr("Significance level (0.01 to 0.2)"), usual.level),
+            parameters.number("SIGNIFICANCE", tr("Significance level (0.01 to 0.2)"), usual.level),
             *map(parameters.advanced, rare),
         ]
 

@@ -61,6 +61,7 @@ class ValidateMaps(SirbaAlgorithm):
         bounds = grid_bounds(samples, None, options)
         cells = job.cells("GRID", job.progress.part(0.2, 0.5), bounds) if job.has("GRID") else None
         found = validate_maps(samples, cells, options, job.progress.part(0.5, 1), dem=dem)
+        job.show_choice(samples)
         job.show(found.notes)
         period = min(options.return_periods, key=lambda T: abs(math.log(T / JUDGED_PERIOD)))
         if job.has("CHART"):

@@ -12,7 +12,7 @@ def grid(data, name):
 
 def test_records_corrected_against_themselves_keep_their_mean(run, sample, frame):
     files = [str(sample.records)]
-    results = run("cdft", INPUT=files, MODEL=files, WINDOW=365, **TABLES)
+    results = run("cdft", INPUT=files, CLIMATE_MODEL=files, WINDOW_DAYS=365, **TABLES)
     summary = frame(results["SUMMARY"])
     assert list(summary.present_mean_mm) == pytest.approx(list(summary.reference_mean_mm), rel=0.01)
 
@@ -21,10 +21,10 @@ def test_a_no_leap_model_feeds_annual_maxima(run, data, frame, tmp_path):
     results = run(
         "cdft",
         INPUT=grid(data, "era5-daily-40yr-matapedia"),
-        MODEL=grid(data, "cmip5-noleap-151yr"),
+        CLIMATE_MODEL=grid(data, "cmip5-noleap-151yr"),
         PRESENT="1981-2010",
         FUTURE="2071-2100",
-        FARTHEST=400,
+        MAX_DISTANCE=400,
         DURATIONS="1d,3d",
         BASELINE=str(tmp_path / "present.gpkg"),
         CHARTS=str(tmp_path / "charts"),
@@ -42,8 +42,8 @@ def test_a_no_leap_model_feeds_annual_maxima(run, data, frame, tmp_path):
 def test_a_rotated_model_without_a_past_needs_its_periods(run, data, frame):
     inputs = {
         "INPUT": grid(data, "era5-daily-40yr-matapedia"),
-        "MODEL": grid(data, "cordex-noleap-rotated"),
-        "FARTHEST": 1500,
+        "CLIMATE_MODEL": grid(data, "cordex-noleap-rotated"),
+        "MAX_DISTANCE": 1500,
     }
     with pytest.raises(QgsProcessingException, match="share no year"):
         run("cdft", **inputs)

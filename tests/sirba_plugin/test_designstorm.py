@@ -23,10 +23,10 @@ def place(sample):
 
 
 def test_a_storm_by_name_or_by_point(run, ddf, frame, sample, place, tmp_path):
-    named = run("designstorm", INPUT=ddf, STATION=GAUGE, FOLDER=str(tmp_path))
+    named = run("designstorm", INPUT=ddf, STATION=GAUGE, FILES=str(tmp_path))
     near = run("designstorm", INPUT=ddf, POINT=place, STATIONS=str(sample.stations))
     row = frame(ddf).query("station == @GAUGE and duration_h == 72 and return_period == 10")
-    assert named["TOTAL"] == near["TOTAL"] == pytest.approx(row["rain_mm"].item())
+    assert named["TOTAL_MM"] == near["TOTAL_MM"] == pytest.approx(row["rain_mm"].item())
     saved = pd.read_csv(tmp_path / "hyetograph.csv")
     assert list(saved)[:4] == ["start_h", "end_h", "rain_mm", "intensity_mm_h"]
     with pytest.raises(QgsProcessingException, match="no coordinates"):
@@ -43,7 +43,7 @@ def test_a_basin_takes_the_thiessen_mean(run, tmp_path):
     basin.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
     feedback = QgsProcessingFeedback()
     result = run("designstorm", feedback, INPUT=str(depths), BASIN=str(basin))
-    assert result["TOTAL"] == pytest.approx(175, rel=1e-4)
+    assert result["TOTAL_MM"] == pytest.approx(175, rel=1e-4)
     assert "E 75.0%, W 25.0%" in feedback.textLog()
     assert "No areal reduction" in feedback.textLog()
 
@@ -51,7 +51,7 @@ def test_a_basin_takes_the_thiessen_mean(run, tmp_path):
     model.to_table().to_csv(tmp_path / "model.csv", index=False)
     given = {"INPUT": str(depths), "MODEL": str(tmp_path / "model.csv")}
     reduced = run("designstorm", BASIN=str(basin), **given)
-    assert reduced["TOTAL"] == pytest.approx(175 * model.factor(246.18, 24), rel=1e-4)
+    assert reduced["TOTAL_MM"] == pytest.approx(175 * model.factor(246.18, 24), rel=1e-4)
     with pytest.raises(QgsProcessingException, match="needs an area"):
         run("designstorm", STATION="W", **given)
 
@@ -59,9 +59,9 @@ def test_a_basin_takes_the_thiessen_mean(run, tmp_path):
 def test_a_basins_own_depths_are_not_reduced_twice(run, sample, frame):
     given = {"INPUT": str(sample.records), "STATIONS": str(sample.stations)}
     depths = run("basinrainfall", BASIN=str(sample.basin), **given)["OUTPUT"]
-    storm = run("designstorm", INPUT=depths, DURATION="1d")
+    storm = run("designstorm", INPUT=depths, STORM_DURATION="1d")
     row = next(depths.getFeatures("return_period = 10 and duration_h = 24"))
-    assert storm["TOTAL"] == pytest.approx(row["rain_mm"])
+    assert storm["TOTAL_MM"] == pytest.approx(row["rain_mm"])
     with pytest.raises(QgsProcessingException, match="a basin's already"):
         run("designstorm", INPUT=depths, BASIN=str(sample.basin))
 
@@ -74,7 +74,12 @@ def test_the_shipped_model_goes_from_an_outlet_to_a_hyetograph(run, sample, fram
     gauges = {"INPUT": str(sample.records), "STATIONS": str(sample.stations), "EXPONENT": -0.8}
     given = {"DEM": str(sample.dem), "OUTLET": "{},{} [EPSG:4326]".format(*sample.outlet)}
     given |= dict.fromkeys(outputs.values(), "TEMPORARY_OUTPUT") | {outputs["Files"]: str(tmp_path)}
-    chosen = {"RETURN_PERIOD": 25, "STEP": "30min", "SHAPE": "alternating_block", "PEAK": 0.25}
+    chosen = {
+        "RETURN_PERIOD": 25,
+        "STEP": "30min",
+        "SHAPE": "alternating_block",
+        "PEAK_POSITION": 0.25,
+    }
     results = processing.run(model.id(), {**given, **gauges, **chosen})
     storm, basin = frame(results[outputs["Hyetograph"]]), results[outputs["Basin"]]
     assert len(storm) == 48

@@ -54,10 +54,10 @@ def test_a_design_storm_and_a_network_of_gauges_are_taken(run, frame, sample, ma
     basin = {"SUBBASINS": str(sample.basin), "LENGTH": 150, "SLOPE": 0.005, **OUTPUTS}
     depths = run("ddf", INPUT=maxima, TABLE="TEMPORARY_OUTPUT")["TABLE"]
     design = run("designstorm", INPUT=depths, STATION="Synthetic 01")
-    results = run("runoff", STORM=design["OUTPUT"], INFILTRATION=0, STEP=30, **basin)
-    assert frame(results["BALANCE"])["depth_mm"][3] == pytest.approx(design["TOTAL"], rel=0.005)
+    results = run("runoff", STORM=design["OUTPUT"], INFILTRATION=0, STEP_MINUTES=30, **basin)
+    assert frame(results["BALANCE"])["depth_mm"][3] == pytest.approx(design["TOTAL_MM"], rel=0.005)
     records = {"INPUT": str(sample.records), "STATIONS": str(sample.stations)}
-    results = run("runoff", INFILTRATION=1.5, STEP=60, **records, **basin)
+    results = run("runoff", INFILTRATION=1.5, STEP_MINUTES=60, **records, **basin)
     assert len(frame(results["PEAKS"])) > 10
     assert abs(frame(results["BALANCE"])["percent_of_rain"].iloc[-1]) < 1e-6
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -268,3 +270,21 @@ def test_a_long_layer_of_records(open_on, add_points, settle, tmp_path):
     QTest.mouseClick(dialog.use_button, LEFT)
     settle(dialog)
     assert next(layer.getFeatures())["chosen_distribution"] == "gev"
+
+
+def test_discharge_is_not_labelled_as_rain(dialog):
+    case = replace(dialog.case, network=replace(dialog.case.network, variable="discharge"))
+    for title in ("Return levels", "Q-Q", "Density, CDF", "Maxima", "Families", "Quantiles"):
+        tab = show(dialog, title)
+        tab.draw(case, None)
+        words = [axes.get_xlabel() + axes.get_ylabel() for axes in tab.figure.axes if tab.has_chart]
+        words += [
+            tab.table.horizontalHeaderItem(at).text() for at in range(tab.table.columnCount())
+        ]
+        assert "file's unit" in " ".join(words)
+        assert "mm" not in " ".join(words)
+
+
+def test_the_options_carry_the_pickers_months(dialog):
+    dialog.picker.first_month.setValue(5)
+    assert dialog.controls.options(dialog.picker.rule).rule == dialog.picker.rule

@@ -50,6 +50,10 @@ class Case:
         return gauge_samples(gauges, self.options.duration_h, self.options.min_years)
 
     @property
+    def variable(self) -> str:
+        return self.network.variable
+
+    @property
     def fitted_names(self) -> list[str]:
         return list(self.samples.statistics["station"])
 

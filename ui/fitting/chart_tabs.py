@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QSplitter
 
 from ...core.duration.ddf import Ddf, ddf_curves
 from ...core.frequency.choice import choose_family
+from ...core.frequency.peaks.settings import unit_of
 from ...core.frequency.regional.analysis import Region, regional_analysis
 from ...core.frequency.samples import at_duration
 from ...core.messages import InputError, Notes, tr
@@ -19,6 +20,7 @@ from ..table_view import Column, TableView
 from .case import Case
 from .tab import Tab
 from .table_tabs import depth_columns
+from .units import retitle, value_title
 
 BAND_PERIODS = (1.01, 1.05, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100, 200)
 
@@ -45,6 +47,7 @@ class ReturnLevels(Tab):
     def draw(self, case: Case, result: dict[str, Any] | None) -> None:
         axis, formula = self.axis_box.currentData(), case.options.plotting_position
         charts.return_levels(self.figure, case.chart_samples(result), axis, formula)
+        retitle(self.figure, case.variable, (None, value_title(case.variable)))
 
 
 class QuantilePlot(Tab):
@@ -53,6 +56,9 @@ class QuantilePlot(Tab):
 
     def draw(self, case: Case, result: None) -> None:
         charts.quantile_plot(self.figure, case.chart_samples(), case.options.plotting_position)
+        unit = unit_of(case.variable)
+        titles = tr("Fitted ({unit})", unit=unit), tr("Observed ({unit})", unit=unit)
+        retitle(self.figure, case.variable, titles)
 
 
 class Density(Tab):
@@ -61,6 +67,8 @@ class Density(Tab):
 
     def draw(self, case: Case, result: None) -> None:
         charts.density_and_cdf(self.figure, case.chart_samples(), case.options.plotting_position)
+        title = value_title(case.variable)
+        retitle(self.figure, case.variable, (title, tr("Density")), (title, None))
 
 
 class Diagram(Tab):
@@ -87,6 +95,7 @@ class Series(Tab):
         if whole.years is not None:
             dropped = dict(iter(whole.years[~whole.years["kept"]].groupby("station")["year"]))
         charts.maxima_series(self.figure, samples, dropped, case.left_out)
+        retitle(self.figure, case.variable, (None, value_title(case.variable)))
 
 
 class Durations(Tab):
@@ -100,6 +109,8 @@ class Durations(Tab):
         return ddf_curves(case.gauges.only(case.charted), case.options, progress)
 
     def draw(self, case: Case, result: Ddf | None) -> None:
+        if case.variable != "rain":
+            raise InputError(tr("These curves are for rainfall, which the gauges do not hold."))
         if result is None:
             return self.clear(tr("Fitting the curves…"))
         charts.ddf_and_idf(self.figure, result.table)

@@ -15,6 +15,7 @@ from ...core.messages import tr
 from ...core.options import Options
 from ...core.records.durations import duration_label
 from ...core.records.gauges import Gauges
+from ...core.records.years import YearRule
 from ...sirba_plugin.parsing import parse_periods
 
 
@@ -43,7 +44,7 @@ class Controls:
         form.duration_box.currentIndexChanged.connect(self._choose_duration)
         form.years_box.checkedItemsChanged.connect(self._leave_out)
 
-    def options(self) -> Options:
+    def options(self, rule: YearRule) -> Options:
         form = self.form
         return Options(
             duration_h=form.duration_box.currentData(),
@@ -53,6 +54,9 @@ class Controls:
             plotting_position=form.position_box.currentData(),
             confidence=form.confidence_box.value() / 100,
             design_life_years=form.life_box.value(),
+            first_month=rule.first_month,
+            last_month=rule.last_month,
+            max_missing_days=rule.max_missing_days,
         )
 
     def compared(self) -> tuple[str, ...]:

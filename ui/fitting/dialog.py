@@ -129,7 +129,7 @@ class FittingDialog(QDialog):
         self.refresh()
 
     def _begin(self, gauges: Gauges, names: tuple[str, ...]) -> None:
-        options, reasons = self.controls.options(), []
+        options, reasons = self.controls.options(self.picker.rule), []
         if options.distribution == defaults.AUTO:
             if options.duration_h not in self._automatic:
                 self._say(tr("Choosing a distribution for the layer…"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +14,6 @@ from ...core.frequency.peaks.settings import ESTIMATORS, LAWS, LIMITS, PeakSetti
 from ...core.frequency.probability import period_label
 from ...core.messages import InputError, Note, Notes, tr
 from ...core.progress import Progress
-from ...core.records.years import CALENDAR_YEAR
 from ...core.report.charts.peaks import CHARTS
 from ..forms import load_form
 from ..table_view import Column
@@ -36,7 +34,7 @@ class Peaks(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self._settings, self._rule = PeakSettings(), CALENDAR_YEAR
+        self._settings = PeakSettings()
         self._shown: Result | None = None
         self.form: Any = QWidget()
         form, names = self.form, labels()
@@ -61,8 +59,7 @@ class Peaks(Tab):
         return tr("Peaks")
 
     def compute(self, case: Case, progress: Progress) -> Result:
-        rule, settings = self._rule, self._settings
-        options = replace(case.options, **vars(rule))
+        options, settings = case.options, self._settings
         gauges = case.network.only(case.names[:1])
         analysis = analyse_peaks(gauges, options, settings, progress.part(0, 0.1), case.left_out)
         chosen, cautions = tables.gauge_table(analysis, progress.part(0.1, 0.2))
@@ -80,7 +77,7 @@ class Peaks(Tab):
             return
         if case.names[0] not in case.network.records:
             raise InputError(tr("Peaks are taken from records. Choose the records on the left."))
-        self._settings, self._rule = self._read_settings(), self.window().picker.rule
+        self._settings = self._read_settings()
         self.clear(tr("Fitting the peaks…"))
 
     def notes(self, case: Case, result: Result | None) -> Notes:

@@ -9,23 +9,25 @@ import pandas as pd
 from ...core.frequency.estimators import estimator_label
 from ...core.frequency.families import FAMILY_NAMES, family
 from ...core.frequency.fits import fit_gauges
+from ...core.frequency.peaks.settings import unit_of
 from ...core.frequency.probability import residual_risk
 from ...core.messages import tr
 from ...core.progress import SILENT, Progress
 from ..table_view import Column
 from .case import Case
 from .tab import Tab
+from .units import value_title
 
 
 def depth_columns(case: Case) -> list[Column]:
     whole = all(period.is_integer() for period in case.options.return_periods)
-    level = 100 * case.options.confidence
+    level, unit = 100 * case.options.confidence, unit_of(case.variable)
     return [
         Column("station", tr("Gauge")),
         Column("return_period", tr("T (years)"), 0 if whole else 2),
-        Column("rain_mm", tr("Rainfall (mm)"), 1),
-        Column("lower_mm", tr("Lower {level:g}% (mm)", level=level), 1),
-        Column("upper_mm", tr("Upper {level:g}% (mm)", level=level), 1),
+        Column("rain_mm", value_title(case.variable), 1),
+        Column("lower_mm", tr("Lower {level:g}% ({unit})", level=level, unit=unit), 1),
+        Column("upper_mm", tr("Upper {level:g}% ({unit})", level=level, unit=unit), 1),
     ]
 
 
@@ -47,7 +49,8 @@ class Families(Tab):
         alone = len(case.charted) == 1
         if result is None and alone and case.options.estimator == "lmoments":
             result = self.compute(case, SILENT, tests=False)
-        self.table.fill(pd.DataFrame() if result is None else result, _family_columns())
+        columns = _family_columns(unit_of(case.variable))
+        self.table.fill(pd.DataFrame() if result is None else result, columns)
 
 
 class Quantiles(Tab):
@@ -67,7 +70,7 @@ class Quantiles(Tab):
             result = pd.concat(rows) if rows else pd.DataFrame()
         gauge, *depths = depth_columns(case)
         risk = tr("Risk in {years} years (%)", years=case.options.design_life_years)
-        tip = tr("The chance that this depth is exceeded at least once in the design life")
+        tip = tr("The chance that this value is exceeded at least once in the design life")
         last = [Column("risk_pct", risk, 1, tip), Column("note", tr("Note"))]
         self.table.fill(result, [gauge, Column("family", tr("Distribution")), *depths, *last])
 
@@ -92,18 +95,18 @@ def _quantile_rows(case: Case, name: str, with_limits: bool) -> list[pd.DataFram
     return tables
 
 
-def _family_columns() -> list[Column]:
+def _family_columns(unit: str) -> list[Column]:
     test = tr("{test} test: a bootstrap p-value under 0.05 rejects the family")
     return [
         Column("station", tr("Gauge")),
         Column("distribution", tr("Distribution")),
         Column("rank", tr("Rank"), 0, tr("By AICc; from statistics, by the L-moment diagram")),
-        Column("rmse_mm", tr("RMSE (mm)"), 2),
+        Column("rmse_mm", tr("RMSE ({unit})", unit=unit), 2),
         Column("ks_p", tr("KS p"), 3, test.format(test="Kolmogorov-Smirnov")),
         Column("ad_p", tr("AD p"), 3, test.format(test="Anderson-Darling")),
         Column("cvm_p", tr("CvM p"), 3, test.format(test="Cramér-von Mises")),
         *(Column(name.lower(), name, 1) for name in ("AIC", "AICc", "BIC")),
-        Column("mae_mm", tr("MAE (mm)"), 2),
+        Column("mae_mm", tr("MAE ({unit})", unit=unit), 2),
         Column("mape_pct", tr("MAPE (%)"), 1),
         Column("r2", "R²", 3),
         Column("location", tr("Location"), 3),

@@ -21,7 +21,7 @@ class Controls:
             "NUGGET": form.nugget_edit,
             "PARTIAL_SILL": form.sill_edit,
             "RANGE": form.range_edit,
-            "EXPONENT": form.exponent_edit,
+            "VARIOGRAM_EXPONENT": form.exponent_edit,
         }
         for name in names.VARIOGRAMS:
             form.model_box.addItem(name, name)
@@ -51,7 +51,7 @@ class Controls:
         form = self.form
         return {
             "VARIOGRAM": form.model_box.currentData(),
-            "ESTIMATOR": form.estimator_box.currentData(),
+            "VARIOGRAM_ESTIMATOR": form.estimator_box.currentData(),
             **{name: _number(edit) for name, edit in self.edits.items()},
             "AZIMUTH": form.azimuth_box.value(),
             "RATIO": form.ratio_box.value(),

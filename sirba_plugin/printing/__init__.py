@@ -1,0 +1,1 @@
+"""The print layout of the rainfall maps."""
