@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Callable
 
@@ -66,7 +67,9 @@ def write_rasters(
             return [_finish(rasters[index], bands) for index, bands in enumerate(filled)]
     finally:
         # Dropping the last reference closes a file, which Windows needs before moving it.
-        rasters.clear()
+        # Files are flushed as they are written, so an error here repeats one already raised.
+        with suppress(InputError), gdal_errors(failure):
+            rasters.clear()
 
 
 def _predicted(predict: Callable[[Array], Array], xy: Array, progress: Progress) -> Array:
