@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -23,12 +24,13 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.messages import tr
+from ..core.messages import InputError, tr
 from .compat import is_null
 
 TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 class FilesOrLayers(QgsProcessingParameterMultipleLayers):
@@ -150,6 +152,7 @@ def value_of(
     if isinstance(definition, QgsProcessingParameterNumber):
         if not is_set(parameters.get(name)) and is_null(definition.defaultValue()):
             return None
+        _check_number(definition, parameters.get(name))
         whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
         read = algorithm.parameterAsInt if whole else algorithm.parameterAsDouble
     elif definition.type() == "boolean":
@@ -159,6 +162,18 @@ def value_of(
     else:
         read = algorithm.parameterAsString
     return read(parameters, name, context)
+
+
+def _check_number(definition: Parameter, value: object) -> None:
+    """QGIS lets any text through for an optional number, and would read "2,5" as 0."""
+    if isinstance(value, str) and value and not NUMBER.fullmatch(value.strip()):
+        raise InputError(
+            tr(
+                "{label}: '{value}' is not a number. Write it like 2.5.",
+                label=definition.description(),
+                value=value,
+            )
+        )
 
 
 def is_set(value: object) -> bool:

@@ -20,7 +20,7 @@ from ..choices import HINTS, SAMPLES
 if TYPE_CHECKING:
     from ..job import Job
 
-SETTINGS = ("SIGNIFICANCE", "YEAR", "WINDOW_YEARS", "RESAMPLES", "CALIBRATED", "BREAKPOINTS")
+SETTINGS = ("YEAR", "WINDOW_YEARS", "RESAMPLES", "CALIBRATED", "BREAKPOINTS")
 
 
 class TrendAnalysis(SirbaAlgorithm):
@@ -81,7 +81,8 @@ class TrendAnalysis(SirbaAlgorithm):
         from ...core.frequency.trends.covariate import covariate_from
         from ...core.report.charts.trends import trend_figures
 
-        settings = TrendSettings(**{name.lower(): job.value(name) for name in SETTINGS})
+        values = {name.lower(): job.value(name) for name in SETTINGS}
+        settings = TrendSettings(level=job.value("SIGNIFICANCE"), **values)
         options, covariate = job.options, None
         if job.has("COVARIATE"):
             covariate = covariate_from(job.attributes("COVARIATE"), job.value("COVARIATE_FIELD"))
