@@ -38,7 +38,8 @@ def daily(gauges: Gauges, options: Options) -> Gauges:
 
 def kept_years(gauges: Gauges, name: str | None = None) -> list[int]:
     """The usable years of one series, or of any."""
-    assert gauges.maxima is not None
+    if gauges.maxima is None:
+        return []
     rows = gauges.maxima if name is None else gauges.maxima[gauges.maxima["station"] == name]
     return sorted(set(rows["year"]))
 
