@@ -6,7 +6,7 @@ PEERS := .venv-peers
 QT6 := .venv-qt6
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test test-debian13 lint check-qt6 bench zip clean
+.PHONY: setup demo test test-debian13 lint check-qt6 bench docs zip clean
 
 setup: $(READY)
 
@@ -52,6 +52,9 @@ $(PEERS)/ready: benchmarks/peers.txt
 # Some rows only: make bench ROWS="refits terrain"
 bench: setup $(PEERS)/ready
 	$(BIN)/python benchmarks/bench.py $(ROWS)
+
+docs: setup
+	$(BIN)/python .ci/reference.py
 
 zip: setup
 	$(BIN)/python .ci/build_zip.py dist
