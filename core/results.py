@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from .duration.ddf import Ddf
 from .frequency.fits import Fits
 from .frequency.samples import Samples
@@ -35,10 +37,24 @@ class Inputs:
     dem: Path | None = None
     outlet: tuple[float, float] | None = None
 
+    def by_role(self) -> list[tuple[str, Source | bytes]]:
+        """Each input that was given, after the name of its field."""
+        pairs: list[tuple[str, Source | bytes | None]] = [
+            *(("gauges", source) for source in self.gauges),
+            ("stations", self.stations),
+            *(("grid", source) for source in self.grid),
+            ("basin", self.basin),
+            ("dem", self.dem),
+        ]
+        return [(role, source) for role, source in pairs if source is not None]
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A step that the inputs could not support is None, and a note says why."""
+    """A step that the inputs could not support is None, and a note says why.
+
+    ``map_means`` has the mean of each map over the basin, or else over the mapped area.
+    """
 
     folder: Path
     inputs: Inputs
@@ -52,3 +68,4 @@ class Study:
     basin_wkb: bytes | None
     maps: Maps | None
     notes: Notes
+    map_means: pd.DataFrame | None = None

@@ -13,12 +13,14 @@ from .formats.cells import read_grid
 from .formats.dem import routed_dem
 from .formats.elevation import NarrowDemError
 from .formats.gauges import read_gauges
+from .formats.kept_inputs import earlier_copies
 from .formats.staging import staged_folder
 from .formats.study_folder import STUDY_FILES, write_study
 from .formats.vectors import read_basin
 from .frequency.fits import Fits, fit_gauges
 from .frequency.samples import Samples, gauge_samples
 from .mapping import Maps, earlier_maps, map_rainfall, thiessen_layer
+from .mapping.means import area_means
 from .messages import InputError, Note, Notes, tr
 from .options import Options
 from .progress import SILENT, Progress
@@ -78,7 +80,9 @@ def run_study(
             notes += maps.notes
         steps = (gauges, samples, fits, ddf, correction, thiessen, basin, maps)
         study = Study(scratch, inputs, asked, *steps, tuple(dict.fromkeys(notes)))
-        write_study(study, report_html(study), progress.part(0.95, 0.99))
+        study = replace(study, map_means=area_means(maps, fits.gauges, basin, asked))
+        report = report_html(study, progress.part(0.9, 0.95))
+        write_study(study, report, folder, progress.part(0.95, 0.99))
         progress(1.0)
     return replace(study, folder=folder, maps=maps.moved_to(folder) if maps else None)
 
@@ -185,4 +189,8 @@ def _earlier_files(folder: Path) -> list[Path]:
     """Only a folder that holds a study loses files that this run does not replace."""
     if not (folder / "run.json").is_file():
         return []
-    return [*earlier_maps(folder), *(folder / name for name in STUDY_FILES)]
+    return [
+        *earlier_maps(folder),
+        *earlier_copies(folder),
+        *(folder / name for name in STUDY_FILES),
+    ]

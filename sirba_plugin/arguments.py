@@ -27,6 +27,7 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     study = commands.add_parser("study", help=tr("make T-year rainfall maps and tables"))
     _add_study_files(study)
     _add_study_options(study)
+    _add_rerun(commands.add_parser("rerun", help=tr("run a study again from its run.json")))
     _add_out(commands.add_parser("demo", help=tr("run the study on the Sirba example")))
     return parser.parse_args(_with_negatives_joined(words))
 
@@ -98,6 +99,13 @@ def _add_study_options(parser: ArgumentParser) -> None:
     parser.add_argument("--isohyets", action="store_true", help=tr("draw lines of equal rainfall"))
     _add_years(parser)
     _add_overrides(parser)
+
+
+def _add_rerun(parser: ArgumentParser) -> None:
+    parser.add_argument("record", type=Path, metavar="FILE", help=tr("the run.json of a study"))
+    _add_out(parser)
+    meaning = tr("a folder in which to look for inputs that have moved")
+    parser.add_argument("--inputs", type=Path, metavar="DIR", help=meaning)
 
 
 def _add_overrides(parser: ArgumentParser) -> None:

@@ -35,7 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
-        {"maxima": _maxima, "study": _study, "demo": _demo}[arguments.command](arguments)
+        commands = {"maxima": _maxima, "study": _study, "rerun": _rerun, "demo": _demo}
+        commands[arguments.command](arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"sirba: {error}", file=sys.stderr)
@@ -121,6 +122,15 @@ def _study(arguments: Namespace) -> None:
     )
     study = run_study(inputs, arguments.out, options, _progress())
     _show(study.notes)
+    print(tr("The results are in {folder}", folder=study.folder))
+
+
+def _rerun(arguments: Namespace) -> None:
+    from ..core.rerun import rerun_study
+
+    study, verdict = rerun_study(arguments.record, arguments.out, arguments.inputs, _progress())
+    _show(study.notes)
+    print(verdict)
     print(tr("The results are in {folder}", folder=study.folder))
 
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 import configparser
 import hashlib
 import json
+import os
 import platform
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -14,13 +17,16 @@ import pandas as pd
 import scipy
 from osgeo import gdal
 
-from ..results import Inputs, Study
+from ..progress import SILENT, Progress
+from ..results import Study
 from .cache import user_cache
 from .checksums import file_checksum
 from .gauge_store import StoredLayer
+from .kept_inputs import keep_copy
 from .tables import Table
 
 FORMAT_VERSION = 1
+_COMPARED = ("annual_maxima", "statistics", "quantiles", "ddf", "correction", "validation")
 
 
 def versions() -> dict[str, str]:
@@ -36,60 +42,69 @@ def versions() -> dict[str, str]:
     }
 
 
-def write_run_record(path: Path, study: Study) -> None:
+def write_run_record(study: Study, home: Path, progress: Progress = SILENT) -> None:
+    """Write it last, with copies of the inputs that are not files. ``home`` is its final folder."""
     record = {
         "format_version": FORMAT_VERSION,
         "versions": versions(),
-        "inputs": _inputs(study.inputs),
+        "inputs": [
+            {"role": role, **_described(source, study.folder, home, number, progress.part(0, 0))}
+            for number, (role, source) in enumerate(study.inputs.by_role(), start=1)
+        ],
         "outlet": study.inputs.outlet,
         "options": asdict(study.options),
         "seed": study.options.seed,
         "distribution": study.fits.distribution,
         "method": study.maps.method if study.maps else None,
+        "results": result_checksums(study, progress),
         "notes": [asdict(note) for note in study.notes],
     }
-    path.write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    text = json.dumps(record, indent=2, ensure_ascii=False)
+    (study.folder / "run.json").write_text(text + "\n", encoding="utf-8")
 
 
-def _inputs(inputs: Inputs) -> list[dict[str, str]]:
-    roles = {
-        "gauges": inputs.gauges,
-        "stations": [inputs.stations],
-        "grid": inputs.grid,
-        "basin": [inputs.basin],
-        "dem": [inputs.dem],
+def result_checksums(study: Study, progress: Progress = SILENT) -> dict[str, str]:
+    """Of the maps, and of the tables that are the same in every language."""
+    tables = [study.folder / f"{name}.csv" for name in _COMPARED]
+    maps = [file.path for file in study.maps.files] if study.maps else []
+    return {
+        path.name: _digest([path]) for path in progress.over([*tables, *maps]) if path.is_file()
     }
-    return [
-        {"role": role, **_described(source)}
-        for role, sources in roles.items()
-        for source in sources
-        if source is not None
-    ]
 
 
-def _described(source: Path | Table | bytes) -> dict[str, str]:
-    if isinstance(source, bytes):
-        return {"sha256": hashlib.sha256(source).hexdigest()}
-    if isinstance(source, Table):
-        rows = pd.util.hash_pandas_object(source.frame, index=False).to_numpy()
-        return {"layer": source.name, "sha256": hashlib.sha256(rows.tobytes()).hexdigest()}
-    if isinstance(source, StoredLayer):
-        layer = _described(source.table)
-        return {
-            **_described(Path(source)),
-            "layer": layer["layer"],
-            "layer_sha256": layer["sha256"],
-        }
-    return {"path": str(Path(source).resolve()), "sha256": checksum(Path(source))}
+def checksum(path: Path, progress: Progress = SILENT) -> str:
+    """The SHA-256 of a file, of a shapefile's parts, or of a folder's files in order of name."""
+    if path.is_dir():
+        return _digest(sorted(filter(Path.is_file, path.rglob("*"))), progress)
+    if path.suffix.lower() == ".shp":
+        parts = [path.with_suffix(end) for end in (".dbf", ".prj", ".DBF", ".PRJ")]
+        return _digest([path, *filter(Path.is_file, parts[:2] if parts[0].exists() else parts)])
+    return file_checksum(path, user_cache(), progress)
 
 
-def checksum(path: Path) -> str:
-    """The SHA-256 of a file, or of a folder's files in order of name."""
-    if not path.is_dir():
-        return file_checksum(path, user_cache())
+def _described(
+    source: Path | Table | bytes, folder: Path, home: Path, number: int, progress: Progress
+) -> dict[str, str]:
+    item = {}
+    if not isinstance(source, (Table, bytes)):
+        path = Path(source).resolve()
+        item.update(path=str(path), sha256=checksum(path, progress))
+        with suppress(ValueError):  # On Windows, no relative path leads to another drive.
+            item["relative_path"] = Path(os.path.relpath(path, home.resolve())).as_posix()
+    held = source.table if isinstance(source, StoredLayer) else source
+    if isinstance(held, Table):
+        item["layer"] = held.name
+    if isinstance(held, (Table, bytes)):
+        copy = keep_copy(held, folder, number, progress)
+        item.update(copy=copy.name, copy_sha256=_digest([copy]))
+    return item
+
+
+def _digest(files: Iterable[Path], progress: Progress = SILENT) -> str:
     digest = hashlib.sha256()
-    for file in sorted(filter(Path.is_file, path.rglob("*"))):
+    for file in files:
         with file.open("rb") as stream:
             while block := stream.read(1 << 20):
                 digest.update(block)
+                progress(0)
     return digest.hexdigest()

@@ -1,34 +1,43 @@
-"""The study's report, as one HTML file."""
+"""The study's report, as one HTML file that needs no other."""
 
 from __future__ import annotations
 
 from html import escape
 
-from ..frequency.probability import period_label
-from ..messages import tr
-from ..records.durations import duration_label
+from ..messages import language, tr
+from ..progress import SILENT, Progress
 from ..results import Study
+from . import at_gauges, between_gauges
+from .answer import answer
+from .markup import STYLE, tag
+from .methods import methods
 
-STYLE = (
-    "body{font-family:sans-serif;max-width:60em;margin:2em auto}table{border-collapse:collapse}"
-    "td,th{border-bottom:1px solid #ccc;padding:.2em .7em;text-align:right}"
-)
 
-
-def report_html(study: Study) -> str:
-    """The design depths at the gauges, then what was dropped, assumed or left out."""
-    columns = ["station", "n_years", *map(period_label, study.options.return_periods)]
-    heading = tr(
-        "Rainfall over {duration} in mm, by the distribution {family}",
-        duration=duration_label(study.samples.duration_h),
-        family=study.fits.distribution,
+def report_html(study: Study, progress: Progress = SILENT) -> str:
+    """The answer first, then the evidence. A step that was left out has no section."""
+    sections = {
+        "answer": (tr("Design rainfall"), answer),
+        "data": (tr("Data"), at_gauges.data),
+        "statistics": (tr("Statistics"), at_gauges.statistics),
+        "fits": (tr("Fits"), at_gauges.fits),
+        "durations": (tr("DDF and IDF curves"), at_gauges.durations),
+        "grid": (tr("Gauges against the grid"), between_gauges.correction),
+        "validation": (tr("Validation of the maps"), between_gauges.validation),
+        "methods": (tr("Methods and versions"), methods),
+    }
+    links, bodies = [], []
+    for index, (key, (heading, section)) in enumerate(sections.items()):
+        pieces = []
+        for piece in section(study):
+            progress(index / len(sections))
+            pieces.append(piece)
+        if pieces:
+            links.append(f'<a href="#{key}">{escape(heading)}</a>')
+            bodies += [f'<section id="{key}">{tag("h2", heading)}', *pieces, "</section>"]
+    title = tr("Rainfall study")
+    head = (
+        f'<!DOCTYPE html>\n<html lang="{escape(language())}"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"{tag('title', title)}<style>{STYLE}</style></head><body>{tag('h1', title)}"
     )
-    table = study.fits.gauges[columns].to_html(index=False, float_format="{:.1f}".format, border=0)
-    notes = sorted(study.notes, key=lambda note: not note.warning)
-    items = "".join(f"<li>{escape(str(note))}</li>" for note in notes)
-    title = escape(tr("Rainfall study"))
-    return (
-        f'<!DOCTYPE html><meta charset="utf-8"><title>{title}</title><style>{STYLE}</style>'
-        f"<h1>{title}</h1><h2>{escape(heading)}</h2>{table}"
-        f"<h2>{escape(tr('Notes'))}</h2><ul>{items}</ul>\n"
-    )
+    return "\n".join([head, f"<nav>{''.join(links)}</nav>", *bodies, "</body></html>\n"])
