@@ -27,9 +27,10 @@ def fill_legend(legend: QgsLayoutItemLegend, sheet: Sheet, frame: QgsLayoutItemM
     legend.setLinkedMap(frame)
     legend.setTitle(tr("Rainfall (mm)"))
     ramp = _add(legend, sheet.raster, tr("Rainfall (mm)"))
-    ramp.setPatchSize(QSizeF(*RAMP_SIZE_MM))
-    if len(model.layerLegendNodes(ramp)) == 2:  # The band's name, then the ramp.
-        QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, [1])
+    for index, node in enumerate(model.layerLegendNodes(ramp)):
+        if node.inherits("QgsColorRampLegendNode"):  # Leaves out the band's name.
+            QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, [index])
+            QgsMapLayerLegendUtils.setLegendNodeSymbolSize(ramp, index, QSizeF(*RAMP_SIZE_MM))
     model.refreshLayerLegend(ramp)
     if sheet.gauges is not None:
         dots = _add(legend, sheet.gauges, tr("Gauges"))

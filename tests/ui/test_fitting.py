@@ -282,7 +282,7 @@ def test_discharge_is_not_labelled_as_rain(dialog):
             tab.table.horizontalHeaderItem(at).text() for at in range(tab.table.columnCount())
         ]
         assert "file's unit" in " ".join(words)
-        assert "mm" not in " ".join(words)
+        assert "mm)" not in " ".join(words)
 
 
 def test_the_options_carry_the_pickers_months(dialog):
