@@ -60,7 +60,7 @@ class Finish(QgsProcessingLayerPostProcessorInterface):
             feedback.pushWarning(problem)
         if self.group is None:
             return
-        if not compat.GROUPS_RESULTS:
+        if self.group.name and not compat.GROUPS_RESULTS:
             self._move(layer, context.project().layerTreeRoot(), self.group.name)
         self.group.arrived(layer, context.project())
 
@@ -85,7 +85,7 @@ def style_on_load(context: QgsProcessingContext, source: str, style: styles.Styl
 def load_group(
     context: QgsProcessingContext, name: str, results: Sequence[Result], then: Sequel | None = None
 ) -> None:
-    """Load results, given from the bottom up, in a group of the layer tree."""
+    """Load results, given from the bottom up, in a group of the layer tree if it has a name."""
     if context.project() is None:
         return
     group = Group(name, len(results), then)

@@ -95,6 +95,8 @@ class Cdft(SirbaAlgorithm):
         reference = read_reference(observed, stations, job.bounds("EXTENT"), options, part(0, 0.1))
         model = read_model(modelled, reference, settings.farthest_km, options, part(0.1, 0.4))
         scenario = correct_model(reference, model, settings, options, part(0.4, 0.9))
+        if settings.future:
+            job.show_family(scenario.factors["distribution"])
         job.show(scenario.notes)
         if job.has("CHARTS"):
             _save_charts(job, scenario, settings)
