@@ -77,15 +77,15 @@ def checksum(path: Path, progress: Progress = SILENT) -> str:
     if path.is_dir():
         return _digest(sorted(filter(Path.is_file, path.rglob("*"))), progress)
     if path.suffix.lower() == ".shp":
-        parts = [path.with_suffix(end) for end in (".dbf", ".prj", ".DBF", ".PRJ")]
-        return _digest([path, *filter(Path.is_file, parts[:2] if parts[0].exists() else parts)])
+        ends = (".DBF", ".PRJ") if path.suffix.isupper() else (".dbf", ".prj")
+        return _digest([path, *filter(Path.is_file, map(path.with_suffix, ends))], progress)
     return file_checksum(path, user_cache(), progress)
 
 
 def _described(
     source: Path | Table | bytes, folder: Path, home: Path, number: int, progress: Progress
 ) -> dict[str, str]:
-    item = {}
+    item: dict[str, str] = {}
     if not isinstance(source, (Table, bytes)):
         path = Path(source).resolve()
         item.update(path=str(path), sha256=checksum(path, progress))

@@ -28,6 +28,12 @@ def period_heads(study: Study) -> list[str]:
     return [tr("{period:g} years", period=period) for period in study.options.return_periods]
 
 
+def reasons(study: Study) -> list[str]:
+    """Why this distribution, and why this map method."""
+    validation = study.maps.validation if study.maps else None
+    return [study.fits.reason, *([validation.reason] if validation else [])]
+
+
 def answer(study: Study) -> Iterator[str]:
     """A long table of gauges comes last, so that the warnings stay near the top."""
     yield tag(
@@ -35,10 +41,12 @@ def answer(study: Study) -> Iterator[str]:
         tr(
             "Depths are in mm over {duration}, with their {confidence:.0%} confidence limits in "
             "small type. The T-year depth has one chance in T of being exceeded in any year.",
-            duration=duration_label(study.samples.duration_h),
+            duration=_in_words(study.samples.duration_h),
             confidence=study.options.confidence,
         ),
     )
+    if any(note.warning for note in study.notes):
+        yield tag("p", tag("em", tr("Read the warnings below before using these depths.")))
     if study.map_means is not None:
         yield from _means(study, study.map_means)
     if study.maps:
@@ -81,11 +89,14 @@ def _map(study: Study, maps: Maps) -> str:
     return picture(figure, caption)
 
 
+def _in_words(duration_h: float) -> str:
+    if duration_h % 24:
+        return duration_label(duration_h)
+    return tr("1 day") if duration_h == 24 else tr("{count:g} days", count=duration_h / 24)
+
+
 def _choices(study: Study) -> Iterator[str]:
-    reasons = [study.fits.reason]
-    if study.maps and study.maps.validation:
-        reasons.append(study.maps.validation.reason)
-    yield tag("h3", tr("Distribution and map method")) + bullets(reasons)
+    yield tag("h3", tr("Distribution and map method")) + bullets(reasons(study))
     warnings = [note.text for note in study.notes if note.warning]
     yield tag("h3", tr("Warnings"))
     yield bullets(warnings, "warnings") if warnings else tag("p", tr("There are no warnings."))

@@ -10,7 +10,7 @@ from ..frequency.families import family
 from ..messages import listing, tr
 from ..records.durations import duration_label
 from ..results import Study
-from .answer import MOST_GAUGES_LISTED, period_heads
+from .answer import MOST_GAUGES_LISTED, period_heads, reasons
 from .charts import Curve, Sample, ddf_and_idf, lmoment_diagram, new_figure, return_levels
 from .markup import bullets, number, picture, table, tag, with_limits
 
@@ -31,7 +31,8 @@ def data(study: Study) -> Iterator[str]:
     yield tag("p", text)
     if study.gauges.years is not None and len(study.gauges.years):
         yield from _dropped_years(study.gauges.years)
-    if notes := [note.text for note in study.notes if not note.warning]:
+    said = reasons(study)
+    if notes := [note.text for note in study.notes if not note.warning and note.text not in said]:
         yield tag("h3", tr("What was dropped or assumed")) + bullets(notes)
 
 
@@ -56,7 +57,7 @@ def fits(study: Study) -> Iterator[str]:
     for name in _longest(study.samples.statistics)[:_MOST_CHARTS]:
         figure, formula = new_figure(760, 290), study.options.plotting_position
         return_levels(figure, [_sample(study, name)], formula=formula)
-        yield picture(figure, tr("{gauge}, among the longest records.", gauge=name))
+        yield picture(figure, tr("The fit at {gauge}, one of the longest records.", gauge=name))
 
 
 def durations(study: Study) -> Iterator[str]:
@@ -73,7 +74,7 @@ def durations(study: Study) -> Iterator[str]:
     name = _longest(gauges[gauges["station"].isin(study.ddf.curves["station"])])[0]
     own = study.ddf.table[study.ddf.table["station"] == name]
     ddf_and_idf(figure := new_figure(760, 340), own)
-    yield picture(figure, tr("{gauge}, among the longest records.", gauge=name))
+    yield picture(figure, tr("The curves of {gauge}, the longest record.", gauge=name))
     rows = [
         [duration_label(hours), *map(with_limits, at["rain_mm"], at["lower_mm"], at["upper_mm"])]
         for hours, at in own.groupby("duration_h")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -17,13 +18,14 @@ if TYPE_CHECKING:
 STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#222;max-width:56em;margin:2em auto;padding:0 1em}
 h1{margin-bottom:0}h1,h2{color:#17456b}h2{border-bottom:2px solid;margin-top:1.6em}
-h2,h3,caption{break-after:avoid}p,li,td{overflow-wrap:break-word}
-nav a{color:#17456b;margin-right:1em;display:inline-block}
+h2,h3,h2+p,caption{break-after:avoid}p,li,td{overflow-wrap:break-word}
+nav{font-size:.87em}nav a{color:#17456b;margin-right:1em;display:inline-block}
 table{border-collapse:collapse;margin:1em 0;width:100%;font-variant-numeric:tabular-nums}
 caption,figcaption{text-align:left;color:#555;font-size:.92em;padding:.3em 0}
 td,th{border-bottom:1px solid #ddd;padding:.2em .5em;text-align:right}
 th{border-bottom-color:#555;vertical-align:bottom}td:first-child,th:first-child{text-align:left}
 table.words td,table.words th{text-align:left;overflow-wrap:anywhere}
+table.words td:first-child{width:30%}
 td small{color:#555;display:block;white-space:nowrap;line-height:1.1}
 table.long td{font-size:.88em;padding:.1em .3em}table.long small{display:inline-block}
 tr,figure,table.short{break-inside:avoid}figure{margin:1em 0}img{max-width:100%}
@@ -31,7 +33,7 @@ tr,figure,table.short{break-inside:avoid}figure{margin:1em 0}img{max-width:100%}
 @page{margin:16mm}
 @media print{body{font-size:9.5pt;margin:0;padding:0;max-width:none}nav{display:none}}
 """
-_DPI, _SHORT_ROWS, _LONG_ROWS = 150, 12, 30
+_DPI, _SHORT_ROWS, _LONG_ROWS = 150, 16, 30
 
 
 class Html(str):
@@ -60,7 +62,7 @@ def table(
 
 
 def number(value: float, form: str = ".1f") -> str:
-    return "\N{EN DASH}" if pd.isna(value) else format(value, form)
+    return "\N{EN DASH}" if pd.isna(value) else re.sub(r"^[+-](?=[0.]+$)", "", format(value, form))
 
 
 def with_limits(depth_mm: float, lower_mm: float, upper_mm: float) -> Html:

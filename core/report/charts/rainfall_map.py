@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from ...arrays import Array
 from ...colours import COLOURS
@@ -83,12 +84,30 @@ def _draw(axes: Axes, picture: MapPicture, band: int) -> Any:
 def _gauges(axes: Axes, xy: Array, names: list[str]) -> Any:
     few = len(names) <= _MOST_NAMED
     (points,) = axes.plot(*xy.T, "o", ms=5 if few else 3, color=INK, mec="white", mew=0.5)
-    middle = np.mean(axes.get_xlim())
-    for name, (x, y) in zip(names if few else [], xy):
-        offset, side = (4, "left") if x < middle else (-4, "right")
-        text = plain(str(name)[:24])
-        axes.annotate(text, (x, y), (offset, 3), textcoords="offset points", ha=side, **_LABEL)
+    if few:
+        _names(axes, xy, names)
     return points
+
+
+def _names(axes: Axes, xy: Array, names: list[str]) -> None:
+    """Each takes the first corner of its gauge that is free and in the frame, or is left out."""
+    axes.apply_aspect()
+    pixels, point_px = axes.transData.transform(xy), axes.figure.dpi / 72
+    taken = [Bbox.from_bounds(x - 1, y - 1, 2, 2) for x, y in pixels]
+    for name, place, (x, y) in zip(names, xy, pixels):
+        text = str(name)[:24]
+        width, height = 4.3 * len(text), 7.5
+        for offset in ((3, 3), (3, -3 - height), (-3 - width, 3), (-3 - width, -3 - height)):
+            left, bottom, *size = point_px * np.array([*offset, width, height])
+            box = Bbox.from_bounds(x + left, y + bottom, *size)
+            if all(axes.bbox.contains(*at) for at in box.corners()) and not box.count_overlaps(
+                taken
+            ):
+                taken.append(box)
+                look = {"textcoords": "offset points", "va": "bottom", **_LABEL}
+                side = "left" if offset[0] > 0 else "right"
+                axes.annotate(plain(text), place, (max(offset[0], -3), offset[1]), ha=side, **look)
+                break
 
 
 def _scale_bar(axes: Axes, extent_m: tuple[float, float, float, float]) -> None:
