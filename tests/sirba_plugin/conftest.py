@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from qgis.core import QgsCoordinateTransformContext, QgsLayerTreeModel, QgsProject
 from qgis.gui import QgsLayerTreeView
@@ -12,6 +14,7 @@ def layers_panel(qgis_iface):
     qgis_iface.layerTreeView = lambda: view
     yield
     sip.delete(view)
+    gc.collect()  # Layers that are collected once QGIS has exited crash Python.
 
 
 @pytest.fixture(scope="module")
