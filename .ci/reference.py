@@ -10,7 +10,8 @@ from typing import Any
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "algorithms.md"
 HEAD = """# Algorithm reference
 
-Generated from the code by `make docs`. Run a tool from the Processing Toolbox, the Model Designer or:
+Generated from the code by `make docs`. Run a tool from the Processing Toolbox, the Model
+Designer or:
 
 ```sh
 qgis_process run sirba:study -- INPUT=daily.csv STATIONS=stations.csv OUTPUT=results
@@ -45,7 +46,8 @@ def rows(algorithm: Any) -> Iterator[str]:
         optional = parameter.flags() & parameter.Flag.FlagOptional
         needed = "" if parameter.isDestination() else "optional" if optional else "required"
         shown = f"{default:g}" if isinstance(default, float) else default
-        yield f"| `{parameter.name()}` | {meaning} | {f'`{shown}`' if shown not in (None, '') else needed} |"
+        cell = needed if shown in (None, "") else f"`{shown}`"
+        yield f"| `{parameter.name()}` | {meaning} | {cell} |"
     for output in algorithm.outputDefinitions():
         if algorithm.parameterDefinition(output.name()) is None:
             yield f"| `{output.name()}` | Output: {output.description()} | |"
