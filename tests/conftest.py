@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -28,3 +29,18 @@ def data():
 def reference():
     """Answers from the thesis and from R."""
     return shared_folder("reference")
+
+
+@pytest.fixture(scope="session")
+def pin():
+    """Check that no listed name of a subject has gone. SIRBA_PIN=1 adds new names to the list."""
+    path = Path(__file__).with_name("public_names.json")
+
+    def pin(subject, names):
+        listed = json.loads(path.read_text(encoding="utf-8"))
+        if os.environ.get("SIRBA_PIN"):
+            listed[subject] = sorted({*listed.get(subject, ()), *names})
+            path.write_text(json.dumps(listed, indent=1, sort_keys=True) + "\n", encoding="utf-8")
+        assert sorted(set(listed[subject]) - set(names)) == [], f"gone from {subject}"
+
+    return pin

@@ -1,5 +1,6 @@
 """Every algorithm runs on the synthetic sample, and meets bad input with a message."""
 
+import runpy
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProject,
+    QgsVectorLayer,
 )
 
 from sirba.sirba_plugin.provider import algorithm_classes
@@ -148,10 +150,42 @@ def test_the_table_lists_every_algorithm(plugin):
 
 
 @pytest.mark.parametrize("name", SAMPLE_PARAMETERS)
-def test_it_runs_on_the_sample(name, files):
-    results = attempt(name, filled(SAMPLE_PARAMETERS[name], files))
+def test_it_runs_on_the_sample_and_keeps_its_columns(name, files, pin, tmp_path):
+    algorithm = create(name)
+    sinks = {
+        item.name(): str(tmp_path / f"{item.name()}.gpkg")
+        for item in algorithm.destinationParameterDefinitions()
+        if item.type() == "sink" and not isinstance(algorithm, QgsProcessingModelAlgorithm)
+    }
+    results = attempt(name, {**filled(SAMPLE_PARAMETERS[name], files), **sinks})
     assert isinstance(results, dict), results
     assert results
+    layers = {key: QgsVectorLayer(path) for key, path in sinks.items() if Path(path).exists()}
+    columns = [f"{key}.{column}" for key, one in layers.items() for column in one.fields().names()]
+    pin(f"sirba:{name} columns", columns)
+
+
+@pytest.mark.parametrize("name", SAMPLE_PARAMETERS)
+def test_it_keeps_its_parameters_and_outputs(name, plugin, pin):
+    algorithm = create(name)
+    parameters = algorithm.parameterDefinitions()
+    names = [item.name() for item in (*parameters, *algorithm.outputDefinitions())]
+    if isinstance(algorithm, QgsProcessingModelAlgorithm):
+        # QGIS names a model's outputs, and not alike in every version.
+        names = [item.name() for item in parameters if not item.isDestination()]
+    for item in parameters:
+        if item.type() == "enum" and item.usesStaticStrings():
+            names += [f"{item.name()}={option}" for option in item.options()]
+    pin(f"sirba:{name}", names)
+
+
+def test_no_algorithm_has_gone(plugin, pin):
+    pin("algorithms", [item.id() for item in plugin.provider.algorithms()])
+
+
+def test_the_reference_is_up_to_date(plugin):
+    tool = runpy.run_path(str(Path(__file__).parents[2] / ".ci" / "reference.py"))
+    assert tool["PAGE"].read_text(encoding="utf-8") == tool["page"](plugin.provider), "make docs"
 
 
 @pytest.mark.parametrize("name", SAMPLE_PARAMETERS)
