@@ -43,6 +43,7 @@ def load_example() -> dict[str, object]:
     """Add the Sirba basin's gauges and ERA5 cells to the project; return the study's inputs."""
     gauges = _points(example.GAUGES, tr("Sirba gauges"))
     cells = _points(example.CELLS, tr("ERA5 cells"))
+    gauges.renderer().setSymbol(styles.dot())
     styles.apply(styles.small_points, cells)
     for layer in (gauges, cells):
         metadata = layer.metadata()
@@ -58,6 +59,7 @@ def load_sample(folder: Path) -> dict[str, object]:
 
     sample = write_sample(folder)
     stations = _points(sample.stations, tr("Synthetic stations"))
+    stations.renderer().setSymbol(styles.dot())
     basin = QgsVectorLayer(str(sample.basin), tr("Synthetic basin"), "ogr")
     styles.apply(styles.outline, basin)
     dem = QgsRasterLayer(str(sample.dem), tr("Synthetic elevations"))

@@ -133,7 +133,8 @@ class Job(Reading):
             self.results.update(MAP=rasters[-1].source, MAPS=[item.source for item in rasters])
             above = [*_isohyets(maps), *above]
         group = f"{self.algorithm.displayName()} {time.strftime('%H:%M:%S')}"
-        results = [*below, *rasters, *above]
+        covered = [raster._replace(folded=True) for raster in rasters[:-1]]
+        results = [*below, *covered, *rasters[-1:], *above]
         loading.load_group(self.context, group, results, add_layout if rasters else None)
 
 

@@ -25,9 +25,12 @@ _waiting: list[Finish] = []
 
 
 class Result(NamedTuple):
+    """A ``folded`` result keeps its legend closed in the Layers panel."""
+
     source: str
     name: str
     style: styles.Style
+    folded: bool = False
 
 
 class Group:
@@ -36,11 +39,17 @@ class Group:
     def __init__(self, name: str, size: int, then: Sequel | None) -> None:
         self.name, self._size, self._then = name, size, then
         self._layers: list[QgsMapLayer] = []
+        self._folded: set[str] = set()
 
-    def arrived(self, layer: QgsMapLayer, project: QgsProject) -> None:
+    def arrived(self, layer: QgsMapLayer, project: QgsProject, folded: bool) -> None:
         self._layers.append(layer)
+        if folded:
+            self._folded.add(layer.id())
         if len(self._layers) == self._size:
             layers, self._layers = self._layers, []
+            for node in project.layerTreeRoot().findLayers():
+                if node.layerId() in self._folded:
+                    node.setExpanded(False)
             if self._then is not None:
                 self._then(project, layers)
 
@@ -48,9 +57,11 @@ class Group:
 class Finish(QgsProcessingLayerPostProcessorInterface):
     """Styles a layer, on the main thread, once it is in the project."""
 
-    def __init__(self, style: styles.Style, group: Group | None = None, rank: int = 0) -> None:
+    def __init__(
+        self, style: styles.Style, group: Group | None = None, rank: int = 0, folded: bool = False
+    ) -> None:
         super().__init__()
-        self.style, self.group, self.rank = style, group, rank
+        self.style, self.group, self.rank, self.folded = style, group, rank, folded
         _waiting.append(self)
 
     def postProcessLayer(
@@ -62,7 +73,7 @@ class Finish(QgsProcessingLayerPostProcessorInterface):
             return
         if self.group.name and not compat.GROUPS_RESULTS:
             self._move(layer, context.project().layerTreeRoot(), self.group.name)
-        self.group.arrived(layer, context.project())
+        self.group.arrived(layer, context.project(), self.folded)
 
     def _move(self, layer: QgsMapLayer, root: QgsLayerTreeGroup, name: str) -> None:
         node = root.findLayer(layer.id())
@@ -94,5 +105,5 @@ def load_group(
         details.forceName = True
         compat.ask_for_group(details, name, rank)
         context.addLayerToLoadOnCompletion(result.source, details)
-        finish = Finish(result.style, group, rank)
+        finish = Finish(result.style, group, rank, result.folded)
         context.layerToLoadOnCompletionDetails(result.source).setPostProcessor(finish)

@@ -64,6 +64,7 @@ def rainfall(layer: QgsRasterLayer, minimum: float, maximum: float, unit: str = 
         [QgsColorRampShader.ColorRampItem(at, QColor(colour), label) for at, colour, label in stops]
     )
     legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)  # QGIS labels only the ends of a continuous one.
     legend.setSuffix(f" {unit}".rstrip())
     colours.setLegendSettings(legend)
     shader = QgsRasterShader(minimum, maximum)

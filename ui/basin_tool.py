@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -32,6 +33,8 @@ from ..core.terrain.outlets import Outlet, area_text
 from ..sirba_plugin import layers, styles
 from ..sirba_plugin.dem_layer import dem_file
 from .tasks import TaskRunner
+
+OUTLINE = "#d55e00"  # Unlike the black of a study's basin.
 
 
 def open_dialog(iface: Any) -> BasinDialog:
@@ -86,6 +89,7 @@ class BasinDialog(QDialog):
         self.bar = QProgressBar()
         self.bar.hide()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.buttons()[0].setText(tr("Close"))  # Qt's own translations may be absent.
         buttons.rejected.connect(self.reject)
         layout = QFormLayout(self)
         layout.addRow(tr("Elevations in m (DEM)"), self.dem_box)
@@ -137,7 +141,7 @@ class BasinDialog(QDialog):
         name = tr("Basin {name} ({area} km²)", name=basin["basin"], area=area)
         layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, kind, layers.WGS84)
         layer.dataProvider().addFeatures(features)
-        styles.apply(styles.outline, layer)
+        styles.apply(partial(styles.outline, colour=OUTLINE), layer)
         QgsProject.instance().addMapLayer(layer, False)
         QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
 

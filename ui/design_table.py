@@ -47,6 +47,7 @@ class DesignTableDialog(QDialog):
         self.place.setWordWrap(True)
         self.table = TableView()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.buttons()[0].setText(tr("Close"))  # Qt's own translations may be absent.
         buttons.rejected.connect(self.reject)
         self.copy_button = buttons.addButton(tr("Copy table"), buttons.ButtonRole.ActionRole)
         self.copy_button.clicked.connect(self.table.copy_action.trigger)
@@ -55,7 +56,7 @@ class DesignTableDialog(QDialog):
         for widget in (self.place, self.table, buttons):
             layout.addWidget(widget)
         self.finished.connect(self._put_away)
-        self.resize(132 * self.fontMetrics().averageCharWidth(), 18 * self.fontMetrics().height())
+        self.resize(150 * self.fontMetrics().averageCharWidth(), 18 * self.fontMetrics().height())
 
     def _clicked(self, point: QgsPointXY, button: Qt.MouseButton) -> None:
         if button != Qt.MouseButton.LeftButton:

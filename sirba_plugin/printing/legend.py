@@ -11,13 +11,10 @@ from qgis.core import (
     QgsMapLayer,
     QgsMapLayerLegendUtils,
 )
-from qgis.PyQt.QtCore import QSizeF
 
 from ...core.messages import tr
 from .. import styles
 from .sheets import Sheet
-
-RAMP_SIZE_MM = (8, 55)
 
 
 def fill_legend(legend: QgsLayoutItemLegend, sheet: Sheet, frame: QgsLayoutItemMap) -> None:
@@ -27,10 +24,9 @@ def fill_legend(legend: QgsLayoutItemLegend, sheet: Sheet, frame: QgsLayoutItemM
     legend.setLinkedMap(frame)
     legend.setTitle(tr("Rainfall (mm)"))
     ramp = _add(legend, sheet.raster, tr("Rainfall (mm)"))
-    for index, node in enumerate(model.layerLegendNodes(ramp)):
-        if node.inherits("QgsColorRampLegendNode"):  # Leaves out the band's name.
-            QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, [index])
-            QgsMapLayerLegendUtils.setLegendNodeSymbolSize(ramp, index, QSizeF(*RAMP_SIZE_MM))
+    nodes = enumerate(model.layerLegendNodes(ramp))
+    colours = [index for index, node in nodes if not node.inherits("QgsSimpleLegendNode")]
+    QgsMapLayerLegendUtils.setLegendNodeOrder(ramp, colours[::-1])  # Without the band's name.
     model.refreshLayerLegend(ramp)
     if sheet.gauges is not None:
         dots = _add(legend, sheet.gauges, tr("Gauges"))

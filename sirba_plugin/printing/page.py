@@ -20,6 +20,7 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsUnitTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QFont
 
 from .. import icons, styles
@@ -65,6 +66,7 @@ def _label(layout: QgsPrintLayout, text: str, box: tuple[int, int, int, int], po
     label, font = _place(layout, QgsLayoutItemLabel(layout), box), QFont()
     font.setPointSize(points)
     label.setFont(font)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     label.setText(literal(text))
 
 
