@@ -6,7 +6,7 @@ PEERS := .venv-peers
 QT6 := .venv-qt6
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test test-debian13 lint check-qt6 bench docs zip clean
+.PHONY: setup demo test test-debian13 lint check-qt6 bench docs screenshots zip clean
 
 setup: $(READY)
 
@@ -55,6 +55,12 @@ bench: setup $(PEERS)/ready
 
 docs: setup
 	$(BIN)/python .ci/reference.py
+
+# Needs xvfb and chromium. In French: make screenshots TOUR_LANGUAGE=fr PICTURES=dist/fr
+TOUR_LANGUAGE ?= en
+PICTURES ?= docs/images
+screenshots: zip
+	$(BIN)/python .ci/screenshots/run.py "$$(ls -t dist/sirba-*.zip | head -n 1)" $(TOUR_LANGUAGE) "$(PICTURES)"
 
 zip: setup
 	$(BIN)/python .ci/build_zip.py dist
