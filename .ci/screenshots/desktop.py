@@ -9,7 +9,8 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
@@ -17,7 +18,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsP
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit, QTextBrowser
 from qgis.utils import iface
 
 Steps = Generator[None, None, Any]
@@ -104,6 +105,24 @@ def click_map(lon: float, lat: float) -> Steps:
     yield from pause()
 
 
+@contextmanager
+def short_paths() -> Iterator[None]:
+    """Show paths from the tour's folder, which means nothing to a reader."""
+    folder = f"{Path.cwd()}{os.sep}"
+    fields = (one for one in QApplication.allWidgets() if isinstance(one, QLineEdit))
+    texts = {one: one.text() for one in fields if folder in one.text()}
+    for field, text in texts.items():
+        field.blockSignals(True)
+        field.setText(text.replace(folder, ""))
+    for page in QApplication.allWidgets():
+        if isinstance(page, QTextBrowser) and folder in page.toPlainText():
+            page.setHtml(page.toHtml().replace(folder, ""))
+    yield
+    for field, text in texts.items():
+        field.setText(text)
+        field.blockSignals(False)
+
+
 def photograph(name: str, widget: Any = None) -> Steps:
     """Save one window, or QGIS with its dialogs. They get an outline for a frame."""
     yield from pause()
@@ -111,7 +130,9 @@ def photograph(name: str, widget: Any = None) -> Steps:
     iface.messageBar().clearWidgets()
     yield from pause(2)
     area = iface.mainWindow().geometry().getRect()
-    picture = widget.grab() if widget else QApplication.primaryScreen().grabWindow(0, *area)
+    with short_paths():
+        yield from pause(2)
+        picture = widget.grab() if widget else QApplication.primaryScreen().grabWindow(0, *area)
     painter = QPainter(picture)
     painter.setPen(Qt.GlobalColor.darkGray)
     for one in [widget] if widget else QApplication.topLevelWidgets():

@@ -158,7 +158,7 @@ def _factors(catchment: Catchment, durations_h: Array) -> Array:
 def _catchment_notes(catchment: Catchment, durations_h: Array, factors: Array) -> Iterator[Note]:
     if catchment.reduction is None:
         text = tr(
-            "No areal reduction was applied: point depths overstate the rain over {area:,.1f} km², "
+            "No areal reduction was applied: point depths overstate the rain over {area:.1f} km², "
             "most of all at short durations. Give an areal reduction model to correct this.",
             area=catchment.area_km2,
         )
@@ -166,7 +166,7 @@ def _catchment_notes(catchment: Catchment, durations_h: Array, factors: Array) -
     else:
         yield Note(
             tr(
-                "Point depths were multiplied by the areal reduction factor for {area:,.1f} km²: "
+                "Point depths were multiplied by the areal reduction factor for {area:.1f} km²: "
                 "{first:.2f} over one step, {last:.2f} over the whole storm.",
                 area=catchment.area_km2,
                 first=factors[0],

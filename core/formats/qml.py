@@ -26,7 +26,7 @@ _RASTER = """  <pipe>
             </Option>
           </colorramp>
 {items}
-          <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
+          <rampLegendSettings useContinuousLegend="0" orientation="2" direction="0"
               suffix="{suffix}"/>
         </colorrampshader>
       </rastershader>
