@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -51,3 +51,11 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     if len(names) <= most:
         return ", ".join(names)
     return tr("{names} and {count} more", names=", ".join(names[:most]), count=len(names) - most)
+
+
+def check_name(name: str, names: Sequence[str]) -> None:
+    """Refuse a setting that is not one of these."""
+    if name not in names:
+        raise InputError(
+            tr("'{name}' is not known. Choose one of: {names}.", name=name, names=", ".join(names))
+        )

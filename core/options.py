@@ -9,7 +9,7 @@ from .formats.gauges.hints import Hints
 from .formats.grids.hints import GridHints
 from .frequency.families import family
 from .frequency.probability import checked_return_periods, plotting_positions
-from .messages import InputError, tr
+from .messages import InputError, check_name, tr
 from .records.years import YearRule
 from .spatial.methods import check_method
 from .spatial.variogram import check_model
@@ -59,10 +59,10 @@ class Options:
         plotting_positions(1, self.plotting_position)
         check_method(self.method)
         check_model(self.variogram)
-        _check_name(self.estimator, defaults.ESTIMATORS)
-        _check_name(self.drift, defaults.DRIFTS)
+        check_name(self.estimator, defaults.ESTIMATORS)
+        check_name(self.drift, defaults.DRIFTS)
         for name in self.map_statistics:
-            _check_name(name, defaults.MAP_STATISTICS)
+            check_name(name, defaults.MAP_STATISTICS)
         if not 0.5 <= self.confidence <= 0.99:
             raise InputError(tr("The confidence must be from 0.5 to 0.99: write, say, 0.9."))
         if self.seed < 0:
@@ -73,10 +73,3 @@ class Options:
     @property
     def rule(self) -> YearRule:
         return YearRule(self.first_month, self.last_month, self.max_missing_days)
-
-
-def _check_name(name: str, names: tuple[str, ...]) -> None:
-    if name not in names:
-        raise InputError(
-            tr("'{name}' is not known. Choose one of: {names}.", name=name, names=", ".join(names))
-        )

@@ -3,31 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from ..core.defaults import AUTO
+from ..core.formats.gauges.hints import DATE_ORDERS, ENCODINGS, LAYOUTS, UNITS, VARIABLES, Hints
 from ..core.formats.grids.hints import ACCUMULATIONS, DAILY_STEPS, GridHints
 from ..core.messages import InputError, tr
 from .parsing import parse_codes, parse_whole
 
-if TYPE_CHECKING:
-    from ..core.formats.gauges.hints import Hints
-
-# As in the gauge reader's hints, which cannot be imported without pandas when QGIS starts.
-DATE_ORDERS = ("dmy", "mdy", "ymd")
-UNITS = ("mm", "tenths_mm", "inches")
-VARIABLES = ("rain", "discharge", "other")
-LAYOUTS = (
-    "long",
-    "station_columns",
-    "day_columns",
-    "month_columns",
-    "year_columns",
-    "cdt",
-    "ghcn",
-    "rclimdex",
-)
-ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp850", "mac_roman")
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " "}
 DECIMALS = {"point": ".", "comma": ","}
 
@@ -82,8 +65,6 @@ def grid_overrides() -> list[Override]:
 
 def gauge_hints(texts: Mapping[str, str | None]) -> Hints:
     """From what was typed under each name. What is absent, empty or ``auto`` is guessed."""
-    from ..core.formats.gauges.hints import Hints
-
     return Hints(**_values(gauge_overrides(), texts))
 
 

@@ -6,65 +6,45 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsProject
-from qgis.gui import QgsMapToolEmitPoint, QgsVertexMarker
+from qgis.core import QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout
+from qgis.PyQt.QtWidgets import QLabel, QVBoxLayout
 
 from ..core.formats.design_depths import design_depths
 from ..core.messages import InputError, tr
 from ..core.records.durations import duration_label
-from ..sirba_plugin.layers import WGS84
+from .click_dialog import ClickDialog
 from .table_view import Column, TableView
 
 
 def open_dialog(iface: Any) -> DesignTableDialog:
-    """Bring the table forward, making it if it is not open, and take up its tool."""
-    window = iface.mainWindow()
-    dialog = next((one for one in window.findChildren(DesignTableDialog) if one.isVisible()), None)
-    dialog = dialog or DesignTableDialog(iface.mapCanvas(), window)
-    dialog.canvas.setMapTool(dialog.tool)
-    dialog.show()
-    dialog.raise_()
-    return dialog
+    return DesignTableDialog.bring_forward(iface)
 
 
-class DesignTableDialog(QDialog):
+class DesignTableDialog(ClickDialog):
     def __init__(self, canvas: Any, parent: Any = None) -> None:
-        super().__init__(parent)
+        super().__init__(canvas, parent)
         self.setWindowTitle(tr("Design rainfall at a point"))
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.canvas, self.tool = canvas, QgsMapToolEmitPoint(canvas)
-        self.tool.setParent(self)
-        self.tool.canvasClicked.connect(self._clicked)
-        self.marker = QgsVertexMarker(canvas)
-        self.marker.setPenWidth(3)
-        self.marker.hide()
-        canvas.destinationCrsChanged.connect(self._hide_marker)
-        self.place = QLabel(tr("Click a point on a rainfall map."))
+        self.prompt = tr("Click a point on a rainfall map.")
+        self.place = QLabel(self.prompt)
         self.place.setTextFormat(Qt.TextFormat.PlainText)
         self.place.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.place.setWordWrap(True)
         self.table = TableView()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.buttons()[0].setText(tr("Close"))  # Qt's own translations may be absent.
-        buttons.rejected.connect(self.reject)
+        buttons = self.buttons
         self.copy_button = buttons.addButton(tr("Copy table"), buttons.ButtonRole.ActionRole)
         self.copy_button.clicked.connect(self.table.copy_action.trigger)
         self.copy_button.setEnabled(False)
         layout = QVBoxLayout(self)
         for widget in (self.place, self.table, buttons):
             layout.addWidget(widget)
-        self.finished.connect(self._put_away)
         self.resize(150 * self.fontMetrics().averageCharWidth(), 18 * self.fontMetrics().height())
 
-    def _clicked(self, point: QgsPointXY, button: Qt.MouseButton) -> None:
-        if button != Qt.MouseButton.LeftButton:
-            return
+    def answer(self, point: QgsPointXY) -> None:
         self.marker.setCenter(point)
         self.marker.show()
         try:
-            lon, lat = self._degrees(point)
+            lon, lat = self.degrees(point)
             runs = _runs(QgsProject.instance())
             table = design_depths(runs, lon, lat)
         except InputError as error:
@@ -80,23 +60,6 @@ class DesignTableDialog(QDialog):
             self.place.setText(text)
             self.table.fill(_shown(table, runs), _columns(table))
         self.copy_button.setEnabled(self.table.rowCount() > 0)
-
-    def _degrees(self, point: QgsPointXY) -> tuple[float, float]:
-        crs = self.canvas.mapSettings().destinationCrs()
-        if not crs.isValid():
-            raise InputError(tr("The project has no CRS. Set one in its properties."))
-        try:
-            place = QgsCoordinateTransform(crs, WGS84, QgsProject.instance()).transform(point)
-        except QgsCsException:
-            raise InputError(tr("Click a point on a rainfall map.")) from None
-        return place.x(), place.y()
-
-    def _hide_marker(self) -> None:
-        self.marker.hide()
-
-    def _put_away(self) -> None:
-        self.canvas.unsetMapTool(self.tool)
-        self.canvas.scene().removeItem(self.marker)
 
 
 def _runs(project: QgsProject) -> dict[Path, str]:

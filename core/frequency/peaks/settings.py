@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...messages import InputError, tr
+from ...messages import InputError, check_name, tr
 
 LAWS = ("gpa", "exponential")
 ESTIMATORS = ("lmoments", "likelihood", "moments", "regression")
@@ -27,13 +27,7 @@ class PeakSettings:
 
     def __post_init__(self) -> None:
         for name, known in ((self.law, LAWS), (self.estimator, ESTIMATORS), (self.limits, LIMITS)):
-            if name not in known:
-                text = tr(
-                    "'{name}' is not known. Choose one of: {names}.",
-                    name=name,
-                    names=", ".join(known),
-                )
-                raise InputError(text)
+            check_name(name, known)
         if self.threshold is not None and not self.threshold >= self.least_height:
             raise InputError(tr("The threshold cannot be below the least height of a peak."))
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...messages import InputError, tr
+from ...messages import check_name
 from ..correction_names import CORRECTIONS
 
 
@@ -14,14 +14,7 @@ class CorrectionSettings:
     common_years: bool = False
 
     def __post_init__(self) -> None:
-        if self.method not in CORRECTIONS:
-            raise InputError(
-                tr(
-                    "'{name}' is not known. Choose one of: {names}.",
-                    name=self.method,
-                    names=", ".join(CORRECTIONS),
-                )
-            )
+        check_name(self.method, CORRECTIONS)
 
 
 THESIS = CorrectionSettings()
